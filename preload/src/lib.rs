@@ -1,0 +1,3 @@
+//! The library that smpirun loads into a program.
+
+use libsmpi as _;

@@ -1,0 +1,1 @@
+//! Simulated processes: stacks, private memory and their requests.

@@ -1,0 +1,4 @@
+//! Platforms, resource models and the simulation kernel.
+#![forbid(unsafe_code)]
+
+pub mod settings;
