@@ -1,0 +1,245 @@
+//! What `smpirun` hands to the simulator inside the program, and the scenario made from it.
+
+mod placement;
+
+use std::ffi::{CStr, CString, OsStr};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::{env, io};
+
+use bincode::{Decode, Encode};
+use sim_core::input::InputError;
+use sim_core::platform::{HostId, MAX_HOSTS, Platform};
+use sim_core::settings::NetworkModel;
+
+use crate::config::{self, Config};
+
+/// The environment variable that carries the [`Launch`].
+pub const VARIABLE: &str = "ORRERY_LAUNCH";
+pub const MAX_RANKS: usize = MAX_HOSTS as usize;
+
+/// The hosts that ranks may run on.
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
+pub enum Hosts {
+    #[default]
+    All,
+    File(PathBuf),
+    /// Such as `a,b:2`.
+    List(String),
+}
+
+/// A file, by whichever path it is reached.
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    pub fn of(path: &Path) -> Option<Self> {
+        path.metadata().ok().map(|file| Self { device: file.dev(), inode: file.ino() })
+    }
+
+    /// Unlike `/proc/self/exe`, this is also right under Valgrind.
+    fn of_this_program() -> Option<Self> {
+        // SAFETY: the kernel gives every process this entry, a string on its first stack.
+        let path = unsafe { CStr::from_ptr(libc::getauxval(libc::AT_EXECFN) as *const _) };
+        Self::of(OsStr::from_bytes(path.to_bytes()).as_ref())
+    }
+}
+
+/// A run, as the command line describes it.
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
+pub struct Launch {
+    pub ranks: Option<usize>,
+    pub ranks_per_host: Option<usize>,
+    /// Whether to deal ranks to the hosts in turn, instead of filling each host first.
+    pub round_robin: bool,
+    pub platform: Option<PathBuf>,
+    pub hosts: Hosts,
+    /// The keys and values of `--cfg`, in order.
+    pub options: Vec<(String, String)>,
+    pub seed: u64,
+    /// An absolute path, as the program may change directory.
+    pub report: Option<PathBuf>,
+    pub quiet: bool,
+    pub notes: Vec<String>,
+    /// The program, if a wrapper such as a debugger starts it. The simulator is then preloaded
+    /// into the wrapper too, where it must leave the launch alone.
+    pub wrapped: Option<FileId>,
+    /// The variables that `smpirun` changed for the loader, as the user had them.
+    pub user_variables: Vec<(String, Option<Vec<u8>>)>,
+}
+
+/// All that a simulation starts from.
+pub struct Scenario {
+    pub platform: Platform,
+    /// The host of each rank.
+    pub hosts: Vec<HostId>,
+    pub config: Config,
+    /// An absolute path, found writable.
+    pub report: Option<PathBuf>,
+    pub quiet: bool,
+    /// Lines for the user to read before the run. `quiet` has already been applied to them.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Config(#[from] config::Error),
+    /// An option that the platform sets; `place` says where.
+    #[error("{place}: {error}")]
+    PlatformConfig { place: String, error: config::Error },
+    #[error("cannot write the report {}: {cause}; choose another path", path.display())]
+    Report { path: PathBuf, cause: io::Error },
+    #[error("the path of the platform, host file or report is not UTF-8; rename it")]
+    Encoding(#[from] bincode::error::EncodeError),
+}
+
+impl Launch {
+    /// The value of [`VARIABLE`], in hexadecimal since it cannot hold a zero byte.
+    pub fn encode(&self) -> Result<String, Error> {
+        let bytes = bincode::encode_to_vec(self, bincode::config::standard())?;
+        Ok(bytes.iter().map(|byte| format!("{byte:02x}")).collect())
+    }
+
+    fn decode(text: &str) -> Option<Self> {
+        let byte = |at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok();
+        let bytes: Vec<_> = (0..text.len()).step_by(2).map(byte).collect::<Option<_>>()?;
+        let format = bincode::config::standard().with_limit::<{ 1 << 24 }>();
+        Some(bincode::decode_from_slice(&bytes, format).ok()?.0)
+    }
+
+    /// The launch, if this process is the program to simulate. The environment is then put back
+    /// as the user had it, so that the program's children are not simulated.
+    ///
+    /// Call it before `main`, while no other thread reads the environment.
+    pub fn take_from_environment() -> Option<Self> {
+        let launch = Self::decode(&env::var(VARIABLE).ok()?)?;
+        if launch.wrapped.is_some() && launch.wrapped != FileId::of_this_program() {
+            return None;
+        }
+        restore(VARIABLE, None);
+        for (name, value) in &launch.user_variables {
+            restore(name, value.as_deref());
+        }
+        Some(launch)
+    }
+
+    /// Finds the mistakes that show without reading the platform.
+    pub fn check(&self) -> Result<(), Error> {
+        let (config, _) = Config::from_options(self.options())?;
+        if self.platform.is_none() {
+            config.check()?;
+        }
+        let Some(path) = &self.report else { return Ok(()) };
+        check_writable(path).map_err(|cause| Error::Report { path: path.clone(), cause })
+    }
+
+    /// Reads the platform, settles the options and places the ranks.
+    pub fn prepare(mut self) -> Result<Scenario, Error> {
+        self.check()?;
+        let mut notes = std::mem::take(&mut self.notes);
+        let (mut platform, hosts) = placement::place(&self, &mut notes)?;
+        notes.extend_from_slice(platform.warnings());
+
+        let mut config = self.configure(&platform, &mut notes)?;
+        config.kernel.seed = self.seed;
+        platform.set_loopback(config.loopback_bandwidth, config.loopback_latency);
+        for &host in &hosts {
+            let own = config.host_overheads(|key| platform.host_property(host, key));
+            let place = || format!("host `{}`", platform.host_name(host));
+            let own = own.map_err(|error| Error::PlatformConfig { place: place(), error })?;
+            config.kernel.host_overheads.extend(own.map(|own| (host.index(), own)));
+        }
+
+        notes.dedup();
+        notes.retain(|_| !self.quiet);
+        if config.show_map {
+            let line = |(rank, &host)| format!("rank {rank} runs on {}", platform.host_name(host));
+            notes.extend(hosts.iter().enumerate().map(line));
+        }
+        Ok(Scenario { platform, hosts, config, report: self.report, quiet: self.quiet, notes })
+    }
+
+    fn options(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.options.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
+    /// The platform's options, under those of the command line.
+    fn configure(&self, platform: &Platform, notes: &mut Vec<String>) -> Result<Config, Error> {
+        let entries = platform.config();
+        let own = entries.iter().map(|entry| (entry.key.as_str(), entry.value.as_str()));
+        let (config, remarks) =
+            Config::from_options(own.chain(self.options())).map_err(|error| {
+                let entry = entries.iter().rfind(|entry| Some(entry.key.as_str()) == error.key());
+                let Some((entry, file)) = entry.zip(self.platform.as_ref()) else {
+                    return error.into();
+                };
+                Error::PlatformConfig { place: format!("{}:{}", file.display(), entry.line), error }
+            })?;
+        notes.extend(remarks);
+        config.check()?;
+        if let Some(file) = &self.platform
+            && config.kernel.network.model == NetworkModel::Constant
+            && platform.declares_links()
+        {
+            let cause = "network/model:Constant would ignore the links of this platform";
+            let cure = "choose another model, or a platform with routing=\"None\" and no link";
+            return Err(InputError::new(cause, cure).in_file(file).into());
+        }
+        Ok(config)
+    }
+}
+
+fn restore(name: &str, value: Option<&[u8]>) {
+    let Ok(name) = CString::new(name) else { return };
+    // SAFETY: both strings end in a zero, and no other thread reads the environment yet.
+    unsafe {
+        match value.and_then(|value| CString::new(value).ok()) {
+            Some(value) => libc::setenv(name.as_ptr(), value.as_ptr(), 1),
+            None => libc::unsetenv(name.as_ptr()),
+        };
+    }
+}
+
+/// Leaves no empty file behind, and does not wait for the reader of a pipe.
+fn check_writable(path: &Path) -> io::Result<()> {
+    match path.metadata() {
+        Ok(file) if file.is_file() || file.is_dir() => {
+            std::fs::OpenOptions::new().append(true).open(path).map(drop)
+        }
+        Ok(_) => Ok(()),
+        // A link to a file that is yet to be made.
+        Err(_) if path.is_symlink() => Ok(()),
+        Err(_) => std::fs::File::create(path).and_then(|_| std::fs::remove_file(path)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_launch_survives_the_environment() {
+        let launch = Launch {
+            ranks: Some(3),
+            hosts: Hosts::File("my hosts".into()),
+            options: vec![("smpi/os".into(), "0:1:2;3:4:5".into())],
+            user_variables: vec![("LD_PRELOAD".into(), Some(vec![0xff, b'x']))],
+            ..Launch::default()
+        };
+        assert_eq!(Launch::decode(&launch.encode().unwrap()), Some(launch));
+    }
+
+    #[test]
+    fn a_damaged_variable_is_no_launch() {
+        for text in ["", "0", "zz", "é0", "000000fdffffffffffffff7f"] {
+            assert_eq!(Launch::decode(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Which host runs which rank.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sim_core::hostfile;
+use sim_core::input::{InputError, read_text};
+use sim_core::platform::{HostId, Platform};
+
+use super::{Hosts, Launch, MAX_RANKS};
+
+/// The platform of `launch`, and the host of each rank.
+pub fn place(
+    launch: &Launch,
+    notes: &mut Vec<String>,
+) -> Result<(Platform, Vec<HostId>), InputError> {
+    let (platform, slots) = match &launch.platform {
+        Some(path) => {
+            let platform = Platform::load(path)?;
+            let slots = match &launch.hosts {
+                Hosts::All => platform.hosts_by_name(),
+                Hosts::File(path) => hostfile::load(path, &platform)?,
+                Hosts::List(list) => hostfile::parse_list(list, &platform)?,
+            };
+            if slots.is_empty() {
+                let cure = "declare a <host> or a <cluster>";
+                return Err(InputError::new("the platform has no host", cure).in_file(path));
+            }
+            (platform, slots)
+        }
+        None => built_in(launch, notes)?,
+    };
+    Ok((platform, deal(launch, slots)?))
+}
+
+fn built_in(
+    launch: &Launch,
+    notes: &mut Vec<String>,
+) -> Result<(Platform, Vec<HostId>), InputError> {
+    let listed = match &launch.hosts {
+        Hosts::All => {
+            let ranks_per_host = launch.ranks_per_host.unwrap_or(1);
+            let hosts = launch.ranks.unwrap_or(1).div_ceil(ranks_per_host);
+            return Ok((Platform::built_in(hosts), (0..hosts as u32).map(HostId).collect()));
+        }
+        Hosts::File(path) => stand_in(read_text(path)?.lines()).map_err(|e| e.in_file(path))?,
+        Hosts::List(list) => stand_in(list.split(','))?,
+    };
+    notes.push("with no -platform, hosts of the built-in cluster stand for those listed".into());
+    Ok(listed)
+}
+
+/// Gives each host that `entries` name a host of the built-in cluster, so that a command line
+/// written for a real cluster keeps its shape.
+fn stand_in<'a>(
+    entries: impl Iterator<Item = &'a str>,
+) -> Result<(Platform, Vec<HostId>), InputError> {
+    let mut hosts = FxHashMap::default();
+    let entries = entries.map(|entry| entry.split('#').next().unwrap_or_default().trim());
+    let entries: Vec<_> = entries
+        .filter(|entry| !entry.is_empty())
+        .map(|entry| {
+            let (name, slots) = entry.split_at(entry.find([':', ' ', '\t']).unwrap_or(entry.len()));
+            let next = HostId(hosts.len() as u32);
+            (*hosts.entry(name).or_insert(next), slots)
+        })
+        .collect();
+    let platform = Platform::built_in(hosts.len());
+    let renamed = entries.into_iter().map(|(host, slots)| platform.host_name(host) + slots);
+    let slots = hostfile::parse_list(&renamed.collect::<Vec<_>>().join(","), &platform)?;
+    Ok((platform, slots))
+}
+
+/// Ranks take the slots in order, and wrap round.
+fn deal(launch: &Launch, mut slots: Vec<HostId>) -> Result<Vec<HostId>, InputError> {
+    if launch.ranks_per_host.is_some() {
+        let mut seen = FxHashSet::default();
+        slots.retain(|&host| seen.insert(host));
+    }
+    let repeats = launch.ranks_per_host.unwrap_or(1);
+    let ranks = launch.ranks.unwrap_or(slots.len().saturating_mul(repeats));
+    if ranks > MAX_RANKS {
+        let cause = format!("that makes {ranks} ranks, and the limit is {MAX_RANKS}");
+        return Err(InputError::new(cause, "choose fewer with -np"));
+    }
+    let in_a_row = if launch.round_robin { 1 } else { repeats };
+    if launch.round_robin {
+        // The first slot of every host, then the second of those that have one, and so on.
+        let mut taken = FxHashMap::<HostId, usize>::default();
+        let mut turn = |host| *taken.entry(host).and_modify(|n| *n += 1).or_default();
+        let mut turns: Vec<_> = slots.iter().map(|&host| (turn(host), host)).collect();
+        turns.sort_by_key(|&(turn, _)| turn);
+        slots = turns.into_iter().map(|(_, host)| host).collect();
+    }
+    Ok((0..ranks).map(|rank| slots[rank / in_a_row % slots.len()]).collect())
+}
