@@ -1,0 +1,132 @@
+//! Builds the files that the commands carry inside them, so that an installed command needs
+//! nothing else: the simulator library, and the headers and stub that programs are built against.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use goblin::elf::{Elf, section_header::SHN_UNDEF};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const SONAME: &str = "libmpich.so.12";
+const SOURCES: [&str; 7] =
+    ["sim-core", "runtime", "libsmpi", "preload", "include", "Cargo.toml", "Cargo.lock"];
+/// How the names of the API begin, in lower case. The other exports are hooks on libc.
+const API_PREFIXES: [&str; 7] = ["mpi", "pmpi", "smpi", "mc_", "sg_", "simgrid", "xbt_"];
+
+fn main() -> Result<()> {
+    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("..").canonicalize()?;
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    for source in SOURCES {
+        println!("cargo::rerun-if-changed={}", root.join(source).display());
+    }
+
+    let library = build_library(&root, &out)?;
+    let stub = link(&out, "stub.so", SONAME, &stub_source(&fs::read(&library)?)?, &[])?;
+    // An alias is an empty library that needs ours. The template has room for any soname.
+    let alias = link(&out, "alias.so", "libmpi.so.12", "", &[&stub])?;
+    let placeholder = "?".repeat(255);
+    let template = link(&out, "template.so", &placeholder, "", &[&stub])?;
+
+    let simulator = vec![("liborrery.so".into(), library), ("libmpi.so.12".into(), alias)];
+    let stub_names = [SONAME, "libmpich.so", "libmpi.so"];
+    let mut sdk = stub_names.map(|name| (format!("lib/{name}"), stub.clone())).to_vec();
+    list_files(&root, "include", &mut sdk)?;
+
+    let code = [
+        bundle("SIMULATOR", &simulator)?,
+        bundle("SDK", &sdk)?,
+        format!("static ALIAS_TEMPLATE: &[u8] = include_bytes!({template:?});"),
+        format!("const ALIAS_PLACEHOLDER: &str = {placeholder:?};"),
+    ];
+    Ok(fs::write(out.join("bundles.rs"), code.join("\n"))?)
+}
+
+/// Cargo cannot make one package depend on the `cdylib` of another, so it is run again.
+fn build_library(root: &Path, out: &Path) -> Result<PathBuf> {
+    // `out` is TARGET/PROFILE/build/PACKAGE/out. All profiles share one optimised library.
+    let target_dir = out.ancestors().nth(4).ok_or("OUT_DIR is too shallow")?.join("preload");
+    let triple = env::var("TARGET")?;
+    run(Command::new(env::var("CARGO")?)
+        .args(["build", "--package", "preload", "--release", "--locked", "--target", &triple])
+        .current_dir(root)
+        .env("CARGO_TARGET_DIR", &target_dir)
+        .env("CARGO_BUILD_BUILD_DIR", &target_dir)
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .env_remove("CLIPPY_ARGS"))?;
+    let library = out.join("liborrery.so");
+    fs::copy(target_dir.join(triple).join("release/liborrery.so"), &library)?;
+    Ok(library)
+}
+
+/// Assembly that defines the API of `library` and nothing else. Linked against the library
+/// itself, a program would expect libc's functions from MPI, and lose their symbol versions.
+fn stub_source(library: &[u8]) -> Result<String> {
+    let elf = Elf::parse(library)?;
+    let defined = elf.dynsyms.iter().filter(|symbol| symbol.st_shndx != SHN_UNDEF as usize);
+    let mut api: Vec<_> = defined
+        .map(|symbol| (&elf.dynstrtab[symbol.st_name], symbol))
+        .filter(|(name, _)| API_PREFIXES.iter().any(|p| name.to_lowercase().starts_with(p)))
+        .collect();
+    api.sort_by_key(|&(name, _)| name);
+
+    let mut source = String::new();
+    for (name, symbol) in api {
+        let (section, kind, size) = match symbol.is_function() {
+            true => (".text", "function", 1),
+            false => (".data; .balign 16", "object", symbol.st_size),
+        };
+        writeln!(source, "{section}; .globl {name}; .type {name}, @{kind}; .size {name}, {size}")?;
+        writeln!(source, "{name}: .zero {size}")?;
+    }
+    Ok(source)
+}
+
+fn link(out: &Path, name: &str, soname: &str, assembly: &str, needs: &[&Path]) -> Result<PathBuf> {
+    let library = out.join(name);
+    let source = library.with_extension("s");
+    fs::write(&source, assembly)?;
+    run(Command::new("cc")
+        .args(["-shared", "-nostdlib", "-s", "-Wl,-z,noexecstack,--no-as-needed"])
+        .arg(format!("-Wl,-soname,{soname}"))
+        .arg(source)
+        .args(needs)
+        .arg("-o")
+        .arg(&library))?;
+    Ok(library)
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().map_err(|error| format!("cannot run {command:?}: {error}"))?;
+    if status.success() { Ok(()) } else { Err(format!("{command:?} failed").into()) }
+}
+
+fn list_files(root: &Path, name: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
+    let path = root.join(name);
+    if path.is_dir() {
+        for entry in path.read_dir()? {
+            list_files(root, &format!("{name}/{}", entry?.file_name().display()), files)?;
+        }
+    } else if name.ends_with(".h") {
+        files.push((name.to_owned(), path));
+    }
+    Ok(())
+}
+
+/// The definition of a `Bundle` that holds `files`.
+fn bundle(name: &str, files: &[(String, PathBuf)]) -> Result<String> {
+    let mut files = files.to_vec();
+    files.sort();
+    let (mut hasher, mut entries) = (DefaultHasher::new(), String::new());
+    for (name, path) in files {
+        (&name, fs::read(&path)?).hash(&mut hasher);
+        write!(entries, "({name:?}, include_bytes!({path:?})),")?;
+    }
+    let (kind, hash) = (name.to_lowercase(), hasher.finish());
+    let fields = format!("kind: {kind:?}, hash: {hash}, files: &[{entries}]");
+    Ok(format!("pub static {name}: Bundle = Bundle {{ {fields} }};"))
+}

@@ -1,0 +1,285 @@
+//! The flags of `smpirun`: SimGrid's, the everyday ones of `mpirun`, and our own.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use runtime::config;
+use runtime::launch::{Hosts, Launch, MAX_RANKS};
+use sim_core::input::closest;
+
+use crate::{VERSION, shell};
+
+/// What the command line asks for.
+#[derive(Default)]
+pub struct Request {
+    pub launch: Launch,
+    /// The program, then its arguments.
+    pub command: Vec<OsString>,
+    pub wrapper: Vec<OsString>,
+    pub environment: Vec<(OsString, OsString)>,
+    pub directory: Option<PathBuf>,
+    /// A text to print instead of running anything.
+    pub answer: Option<String>,
+}
+
+type Outcome = Result<(), String>;
+
+enum Effect {
+    Set(fn(&mut Request, &[OsString]) -> Outcome),
+    /// It cannot change the result.
+    Noted,
+    /// It asks for what happens anyway.
+    Granted,
+    Refused,
+}
+
+struct Flag {
+    /// Synonyms, separated by spaces. Each takes one dash or two.
+    names: &'static str,
+    /// The names of its values, separated by spaces.
+    values: &'static str,
+    /// The help of a flag that is honoured, or else why it is not.
+    about: &'static str,
+    effect: Effect,
+}
+
+const fn flag(
+    names: &'static str,
+    values: &'static str,
+    about: &'static str,
+    effect: Effect,
+) -> Flag {
+    Flag { names, values, about, effect }
+}
+
+/// A flag that is honoured: a field of `Request` takes a value made from the flag's own.
+macro_rules! set {
+    ($($field:ident).+ = |$values:pat_param| $value:expr) => {
+        Effect::Set(|request, $values| {
+            request.$($field).+ = $value;
+            Ok(())
+        })
+    };
+}
+
+use Effect::{Granted, Noted, Refused, Set};
+
+#[rustfmt::skip]
+static FLAGS: &[Flag] = &[
+    flag("np n c", "N", "run N ranks (default: one for each host)",
+        set!(launch.ranks = |v| Some(count(&v[0])?))),
+    flag("platform", "FILE", "the platform, in SimGrid's XML (default: a cluster that fits)",
+        set!(launch.platform = |v| Some(file(&v[0])?))),
+    flag("hostfile machinefile f", "FILE", "the hosts to use, one a line",
+        set!(launch.hosts = |v| Hosts::File(file(&v[0])?))),
+    flag("host hosts H", "A,B:2", "the same, as a list",
+        set!(launch.hosts = |v| Hosts::List(text(&v[0])?.into()))),
+    flag("ppn N npernode", "N", "put N ranks in a row on each host",
+        set!(launch.ranks_per_host = |v| Some(count(&v[0])?))),
+    flag("map-by", "POLICY", "slot (the default), node or ppr:N:node", Set(map_by)),
+    flag("map display-map", "", "list the host of each rank",
+        Set(|request, _| configure(request, &["smpi/map:yes".into()]))),
+    flag("cfg", "KEY:VALUE", "set an option; see -help-cfg", Set(configure)),
+    flag("seed", "N", "the seed of all that is drawn at random (default: 0)",
+        set!(launch.seed = |v| text(&v[0])?.parse().map_err(|_| "expected a whole number")?)),
+    flag("report", "FILE", "write the summary there, as JSON",
+        set!(launch.report = |v| Some(absolute(&v[0])?))),
+    flag("quiet q", "", "print no notes, progress or summary",
+        set!(launch.quiet = |_| true)),
+    flag("x", "NAME[=VALUE]", "set a variable for the program", Set(export)),
+    flag("env genv", "NAME VALUE", "the same",
+        Set(|request, v| set_variable(request, &v[0], &v[1]))),
+    flag("wdir wd", "FOLDER", "start the program there",
+        set!(directory = |v| Some(PathBuf::from(&v[0])))),
+    flag("wrapper", "COMMAND", "start the simulation through COMMAND, such as \"perf record\"",
+        set!(wrapper = |v| shell::words(&v[0]))),
+    flag("gdb", "", "short for -wrapper \"gdb --args\"",
+        set!(wrapper = |_| shell::words("gdb --args".as_ref()))),
+    flag("lldb", "", "short for -wrapper \"lldb --\"",
+        set!(wrapper = |_| shell::words("lldb --".as_ref()))),
+    flag("vgdb", "", "run under Valgrind, waiting for GDB",
+        set!(wrapper = |_| shell::words("valgrind --vgdb=yes --vgdb-error=0".as_ref()))),
+    flag("help h", "", "print this", set!(answer = |_| Some(help()))),
+    flag("help-cfg help-coll help-models help-aliases", "", "list the options of -cfg",
+        set!(answer = |_| Some(config::help()))),
+    flag("version v V git-version", "", "print the version",
+        set!(answer = |_| Some(VERSION.into()))),
+
+    flag("oversubscribe allow-run-as-root use-hwthread-cpus foreground genvall envall", "", "",
+        Granted),
+    flag("genvlist envlist", "NAMES", "", Granted),
+    flag("log", "SETTINGS", "SimGrid's logs do not exist here; -quiet silences ours", Noted),
+    flag("no-privatize", "", "each rank always has its own globals", Noted),
+    flag("keep-temps", "", "a run makes no temporary files", Noted),
+    flag("tmpdir", "FOLDER", "a run makes no temporary files", Noted),
+    flag("analyze", "", "the summary gives the times, and leaks are not listed", Noted),
+    flag("bind-to", "OBJECT", "ranks are not pinned to simulated cores", Noted),
+    flag("report-bindings", "", "ranks are not pinned to simulated cores", Noted),
+    flag("mca gmca", "KEY VALUE", "it tunes Open MPI", Noted),
+    flag("launcher bootstrap iface prefix", "NAME", "no real host is contacted", Noted),
+    flag("trace-file trace-comment trace-comment-file", "TEXT", "traces are not written", Noted),
+    flag("trace-grouped trace-resource", "", "traces are not written", Noted),
+
+    flag("trace trace-ti", "", "traces are not written; run without it", Refused),
+    flag("replay", "", "traces are not replayed; run the program itself", Refused),
+    flag("bandwidth latency", "", "describe the network in a file, for -platform", Refused),
+    flag("rankfile rf rank-by", "", "list the host of each rank in a file, for -hostfile", Refused),
+    flag("l prepend-rank tag-output", "", "output is not labelled; run without it", Refused),
+    flag("configfile app", "", "all ranks run one program; name it on the command line", Refused),
+];
+
+impl Flag {
+    fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.names.split(' ')
+    }
+}
+
+/// Splits `-name`, `--name` or `--name=value`.
+fn split(argument: &OsStr) -> Option<(&str, Option<&OsStr>)> {
+    let word = argument.as_bytes().strip_prefix(b"-")?;
+    let mut parts = word.strip_prefix(b"-").unwrap_or(word).splitn(2, |&byte| byte == b'=');
+    Some((str::from_utf8(parts.next()?).ok()?, parts.next().map(OsStr::from_bytes)))
+}
+
+fn find(name: &str) -> Option<&'static Flag> {
+    FLAGS.iter().find(|flag| flag.names().any(|own| own == name))
+}
+
+impl Request {
+    /// Flags end at the program, except that `--cfg=` and `--log=` count anywhere before a `--`.
+    pub fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Self, String> {
+        let mut request = Self::default();
+        while let Some(argument) = arguments.next() {
+            let before_program = request.command.is_empty();
+            if argument == "--" {
+                request.command.extend((!before_program).then_some(argument));
+                request.command.extend(&mut arguments);
+                break;
+            }
+            let is_global =
+                [b"--cfg=", b"--log="].iter().any(|p| argument.as_bytes().starts_with(*p));
+            match split(&argument).filter(|_| before_program || is_global) {
+                Some((name, attached)) => request.apply(name, attached, &mut arguments)?,
+                None => request.command.push(argument),
+            }
+            if request.answer.is_some() {
+                break;
+            }
+        }
+        let starts_another_program = |pair: &[OsString]| {
+            pair[0] == ":" && matches!(split(&pair[1]), Some(("n" | "np" | "host" | "H", _)))
+        };
+        if request.command.windows(2).any(starts_another_program) {
+            return Err("`:` is refused: all ranks run one program; branch on the rank".into());
+        }
+        Ok(request)
+    }
+
+    fn apply(
+        &mut self,
+        name: &str,
+        attached: Option<&OsStr>,
+        rest: &mut impl Iterator<Item = OsString>,
+    ) -> Outcome {
+        let Some(flag) = find(name) else {
+            // Any one letter is close to any other.
+            let known = FLAGS.iter().flat_map(Flag::names).filter(|known| known.len() > 1);
+            return Err(match closest(name, known) {
+                Some(known) => format!("unknown flag -{name}; did you mean -{known}?"),
+                None => format!("unknown flag -{name}; `smpirun -help` lists the flags"),
+            });
+        };
+        let wanted = flag.values.split_whitespace().count();
+        let values: Vec<_> =
+            attached.map(OsString::from).into_iter().chain(rest).take(wanted).collect();
+        match flag.effect {
+            Refused => return Err(format!("-{name} is refused: {}", flag.about)),
+            _ if values.len() < wanted => return Err(format!("-{name} needs {}", flag.values)),
+            _ if wanted == 0 && attached.is_some() => {
+                return Err(format!("-{name} takes no value"));
+            }
+            Set(set) => set(self, &values).map_err(|reason| {
+                format!("-{name} {}: {reason}", values.join(" ".as_ref()).display())
+            })?,
+            Noted => self.launch.notes.push(format!("-{name} has no effect: {}", flag.about)),
+            Granted => {}
+        }
+        Ok(())
+    }
+}
+
+fn text(value: &OsStr) -> Result<&str, String> {
+    value.to_str().ok_or_else(|| "expected text in UTF-8".into())
+}
+
+fn count(value: &OsStr) -> Result<usize, String> {
+    let count = text(value)?.parse().ok().filter(|count| (1..=MAX_RANKS).contains(count));
+    count.ok_or_else(|| format!("expected a number from 1 to {MAX_RANKS}"))
+}
+
+fn absolute(value: &OsStr) -> Result<PathBuf, String> {
+    std::path::absolute(value).map_err(|error| error.to_string())
+}
+
+/// Opening it is left to its reader, since it may be a pipe.
+fn file(value: &OsStr) -> Result<PathBuf, String> {
+    match std::fs::metadata(value) {
+        Ok(found) if found.is_dir() => Err("it is a folder; name a file".into()),
+        Ok(_) => Ok(value.into()),
+        Err(error) => Err(format!("{error}; check the path")),
+    }
+}
+
+fn configure(request: &mut Request, values: &[OsString]) -> Outcome {
+    let settings = text(&values[0])?.split([',', ' ', '\t', '\n']);
+    for setting in settings.filter(|setting| !setting.is_empty()) {
+        let (key, value) = setting.split_once(':').ok_or("expected KEY:VALUE")?;
+        request.launch.options.push((key.into(), value.into()));
+    }
+    Ok(())
+}
+
+fn map_by(request: &mut Request, values: &[OsString]) -> Outcome {
+    let policy = text(&values[0])?.to_lowercase();
+    let parts: Vec<_> = policy.split(':').filter(|&part| part != "oversubscribe").collect();
+    match parts[..] {
+        // A simulated host has no inner structure, so all these fill it before the next.
+        [] | ["" | "slot" | "hwthread" | "core" | "socket" | "package" | "numa"] => {}
+        ["node"] => request.launch.round_robin = true,
+        ["ppr", ranks, "node"] => request.launch.ranks_per_host = Some(count(ranks.as_ref())?),
+        _ => return Err("this policy is not modelled; use slot, node or ppr:N:node".into()),
+    }
+    Ok(())
+}
+
+fn export(request: &mut Request, values: &[OsString]) -> Outcome {
+    let mut parts = values[0].as_bytes().splitn(2, |&byte| byte == b'=').map(OsStr::from_bytes);
+    match (parts.next(), parts.next()) {
+        (Some(name), Some(value)) => set_variable(request, name, value),
+        // The program inherits every variable anyway.
+        _ => Ok(()),
+    }
+}
+
+fn set_variable(request: &mut Request, name: &OsStr, value: &OsStr) -> Outcome {
+    if name.is_empty() || name.as_bytes().contains(&b'=') {
+        return Err("expected the name of a variable, then its value".into());
+    }
+    request.environment.push((name.into(), value.into()));
+    Ok(())
+}
+
+fn help() -> String {
+    let honoured = FLAGS.iter().filter(|flag| matches!(flag.effect, Set(_)));
+    let rows = honoured.map(|flag| {
+        let names: Vec<_> = flag.names().take(2).map(|name| format!("-{name}")).collect();
+        format!("  {:<30}{}\n", format!("{} {}", names.join(", "), flag.values), flag.about)
+    });
+    format!(
+        "Usage: smpirun [FLAGS] PROGRAM [ARGUMENTS]\n\n\
+         Runs an MPI program on a simulated cluster.\n\
+         A flag takes one dash or two, and its value after a space or `=`.\n\n{}",
+        rows.collect::<String>()
+    )
+}

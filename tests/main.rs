@@ -1,0 +1,5 @@
+//! The commands, driven as their users drive them. One binary, so that it is linked once.
+
+mod harness;
+
+mod commands;
