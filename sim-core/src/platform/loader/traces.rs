@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Duplex, Element, Loader, Result, Target};
+use super::{Duplex, Element, HostId, LinkId, Loader, Result, Target};
 use crate::input::{InputError, quote, read_text, suggest};
 use crate::profile::Profile;
 
@@ -71,8 +71,8 @@ fn inline(element: &Element) -> Result<Profile> {
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Host(fn(super::HostId) -> Target),
-    Link(fn(super::LinkId) -> Target),
+    Host(fn(HostId) -> Target),
+    Link(fn(LinkId) -> Target),
 }
 
 const KINDS: &[(&str, Kind)] = &[
@@ -93,7 +93,7 @@ impl Loader<'_> {
     ) -> Result {
         let Some(name) = element.get(attribute) else { return Ok(()) };
         let profile = self.traces.file(name)?;
-        targets.into_iter().try_for_each(|target| self.drive(target, &profile))
+        targets.into_iter().try_for_each(|target| self.drive(element, target, &profile))
     }
 
     pub(super) fn trace_connect(&mut self, element: &Element) -> Result {
@@ -103,22 +103,27 @@ impl Loader<'_> {
             element.error(format!("the platform has no trace {}", quote(id)), cure)
         })?;
         match element.keyword("kind", KINDS)?.unwrap_or(KINDS[0].1) {
-            Kind::Host(target) => self.drive(target(self.platform.host_named(name)?), &profile),
+            Kind::Host(target) => {
+                self.drive(element, target(self.platform.host_named(name)?), &profile)
+            }
             Kind::Link(target) => {
                 let link = self.link_named(name).map(Duplex::both_ways);
                 let link = link.or_else(|error| self.find_duplex(name).ok_or(error))?;
-                link.halves().try_for_each(|half| self.drive(target(half), &profile))
+                link.halves().try_for_each(|half| self.drive(element, target(half), &profile))
             }
         }
     }
 
-    fn drive(&mut self, target: Target, profile: &Rc<Profile>) -> Result {
+    fn drive(&mut self, element: &Element, target: Target, profile: &Rc<Profile>) -> Result {
+        if profile.event(0).is_none() {
+            self.warnings.add(element.error("a profile is empty", "add `DATE VALUE` lines to it"));
+        }
         if matches!(target, Target::LinkBandwidth(_)) && profile.reaches_zero() {
             let cure = "keep it above 0, and turn the link off with a state profile";
-            return Err(InputError::new("this profile takes a bandwidth to 0", cure));
+            return Err(element.error("this profile takes a bandwidth to 0", cure));
         }
         if !self.traces.driven.insert(target) {
-            return Err(InputError::new("this figure already follows a profile", "keep one"));
+            return Err(element.error("this figure already follows a profile", "keep one"));
         }
         self.platform.profiles.push((target, profile.clone()));
         Ok(())
