@@ -87,3 +87,39 @@ fn count(word: &str) -> Result<usize, InputError> {
         InputError::new(cause, "write a whole number, as in `HOST:4` or `HOST slots=4`")
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn load_text(text: &str) -> Result<Vec<HostId>, InputError> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        load(file.path(), &Platform::built_in(4))
+    }
+
+    #[test]
+    fn every_way_to_count_slots_is_read() {
+        let text = "# ranks\r\nnode-3\r\n\r\n node-0 : 2 # two\r\n\
+                    node-1\tslots = 2 max_slots=9\r\nnode-2 max-slots=1";
+        assert_eq!(load_text(text).unwrap(), [3, 0, 0, 1, 1, 2].map(HostId));
+        let list = parse_list("node-1, node-0:2,", &Platform::built_in(2));
+        assert_eq!(list.unwrap(), [1, 0, 0].map(HostId));
+    }
+
+    #[test]
+    fn refusals_name_their_line_and_cause() {
+        for (entry, words) in [
+            ("nod-2", "did you mean `node-2`?"),
+            ("node-02", "did you mean `node-2`?"),
+            ("node-4", "from `node-0` to `node-3`"),
+            ("node-1:two", "not a number of slots"),
+            ("node-1 slot=2", "`slot` is not an option"),
+            ("node-1:99999999999", "more than"),
+        ] {
+            let error = load_text(&format!("node-0\n{entry}")).unwrap_err();
+            assert!(error.line == Some(2) && error.to_string().contains(words), "{error}");
+        }
+        assert_eq!(load_text("# none\n").unwrap_err().cause, "no host is listed");
+    }
+}

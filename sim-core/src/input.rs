@@ -150,3 +150,45 @@ pub(crate) fn quote(text: &str) -> String {
     let shown: String = text.chars().take_while(|c| !matches!(c, '\n')).take(80).collect();
     format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        for bytes in [
+            "\u{feff}né\r\n".into(),
+            b"n\xe9\r\x1a".to_vec(),
+            utf16("\u{feff}né\r\n", u16::to_le_bytes),
+            utf16("\u{feff}né\n", u16::to_be_bytes),
+            utf16("né\n", u16::to_le_bytes),
+            utf16("né\n", u16::to_be_bytes),
+        ] {
+            assert_eq!(decode(&bytes).unwrap(), "né\n");
+        }
+    }
+
+    #[test]
+    fn a_declared_encoding_holds_unless_it_cannot_be_true() {
+        assert!(decode(b"<?xml encoding='ISO-8859-15'?>\xa4").unwrap().ends_with('€'));
+        assert!(decode("<?xml encoding='UTF-16'?>é".as_bytes()).unwrap().ends_with('é'));
+    }
+
+    #[test]
+    fn what_is_not_a_text_file_is_refused() {
+        assert!(decode(b"\x7fELF\x02\x01\x01\0\0").unwrap_err().cause.contains("not text"));
+        let directory = tempfile::tempdir().unwrap();
+        assert_eq!(read_text(directory.path()).unwrap_err().cause, "this is a directory");
+        assert_eq!(read_text(&directory.path().join("x")).unwrap_err().cause, "no such file");
+    }
+
+    #[test]
+    fn only_a_close_name_is_suggested() {
+        assert_eq!(closest("bandwith", ["latency", "bandwidth"]), Some("bandwidth"));
+        assert_eq!(closest("colour", ["latency", "bandwidth"]), None);
+    }
+}

@@ -111,3 +111,42 @@ fn number(word: &str) -> Result<f64, InputError> {
         InputError::new(cause, "write it like `0.25` or `1e8`, with no unit")
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_profile_ends() {
+        let profile = Profile::parse("# a\n% b\n\n1 0.5\n 3\t1 # c\n").unwrap();
+        let events = [0, 1, 2].map(|n| profile.event(n));
+        assert_eq!(events, [Some((1.0, 0.5)), Some((3.0, 1.0)), None]);
+    }
+
+    #[test]
+    fn both_kinds_of_repetition_shift_the_list() {
+        for text in ["PERIODICITY 5\n1 7\n3 8", "1 7\n3 8\nLOOPAFTER 2"] {
+            let profile = Profile::parse(text).unwrap();
+            assert_eq!([2, 5].map(|n| profile.event(n)), [Some((6.0, 7.0)), Some((13.0, 8.0))]);
+        }
+        assert_eq!(Profile::parse("PERIODICITY 5").unwrap().event(0), None);
+    }
+
+    #[test]
+    fn refusals_name_their_line_and_cause() {
+        for (second_line, words) in [
+            ("1 -1", "from 0 up"),
+            ("1 NaN", "from 0 up"),
+            ("1 0,5", "like `0.25`"),
+            ("1 2 3", "DATE VALUE"),
+            ("PERIODICITY 0", "too short"),
+            ("LOOPAFTER 0", "too short"),
+            ("PERIODICTY 3", "did you mean `PERIODICITY`"),
+            ("STOCHASTIC LOOP", "STOCHASTIC profiles are not supported"),
+        ] {
+            let message = Profile::parse(&format!("0 1\n{second_line}")).unwrap_err().to_string();
+            assert!(message.starts_with("line 2: ") && message.contains(words), "{message}");
+        }
+        assert!(Profile::parse("2 1\n1 1").unwrap_err().cure.contains("rising order"));
+    }
+}

@@ -135,3 +135,40 @@ fn flops_a_second(unit: &str) -> Option<f64> {
         None => power(1e3, &DECIMAL, unit.strip_suffix('f')?),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_scale_their_number() {
+        assert_eq!(time("2m"), Ok(120.0));
+        assert_eq!(time(" 1 \u{b5}s "), Ok(1e-6));
+        assert_eq!(time("1e-3"), Ok(1e-3));
+        assert_eq!(bandwidth("10Gbps"), Ok(1.25e9));
+        assert_eq!(bandwidth("2KiBps"), Ok(2048.0));
+        assert_eq!(speed("2.5teraflops"), Ok(2.5e12));
+    }
+
+    #[test]
+    fn e_is_an_exponent_or_a_prefix() {
+        assert_eq!(speed("1E3f"), Ok(1e3));
+        assert_eq!(speed("1Ef"), Ok(1e18));
+        assert_eq!(speed("1exaflops"), Ok(1e18));
+    }
+
+    #[test]
+    fn refusals_name_their_cause() {
+        for (text, cause) in [
+            ("1KBps", "unknown unit"),
+            ("1,5GBps", "decimal comma"),
+            ("1 000Bps", "separator"),
+            ("-1Bps", "negative"),
+            ("1e999Bps", "too large"),
+            ("NaN", "does not start with a number"),
+            ("", "does not start with a number"),
+        ] {
+            assert!(bandwidth(text).unwrap_err().cause.contains(cause), "{text}");
+        }
+    }
+}
