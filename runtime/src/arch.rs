@@ -1,0 +1,131 @@
+//! Everything that depends on the processor: x86-64.
+
+use std::arch::{asm, naked_asm};
+use std::ffi::{c_char, c_int, c_void};
+
+pub const PAGE: usize = 4096;
+
+/// The relocation types that write an address of the object itself, or of a symbol.
+pub const RELATIVE_RELOCATION: u32 = 8;
+pub const SYMBOL_RELOCATION: u32 = 1;
+
+/// The opcode of `ret`.
+pub const RETURN: u8 = 0xc3;
+
+/// A counter that ticks at a constant rate.
+#[inline]
+pub fn ticks() -> u64 {
+    // SAFETY: every x86-64 processor has the instruction.
+    unsafe { std::arch::x86_64::_rdtsc() }
+}
+
+/// A number that no other live thread has.
+#[inline]
+pub fn thread_pointer() -> usize {
+    let pointer;
+    // SAFETY: the ABI puts the thread pointer at this place.
+    unsafe { asm!("mov {}, fs:0", out(reg) pointer, options(nostack, preserves_flags, readonly)) };
+    pointer
+}
+
+/// The instruction and stack pointers at which a signal came.
+pub fn interrupted_at(context: &libc::ucontext_t) -> (usize, usize) {
+    let register = |name: c_int| context.uc_mcontext.gregs[name as usize] as usize;
+    (register(libc::REG_RIP), register(libc::REG_RSP))
+}
+
+/// The rounding mode, traps and flags of vector arithmetic, which Rust code uses too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct VectorControl(u32);
+
+impl VectorControl {
+    pub const DEFAULT: Self = Self(0x1f80);
+    const FLAGS: u32 = 0x3f;
+
+    #[inline]
+    pub fn read() -> Self {
+        let mut bits = 0;
+        // SAFETY: writes the four bytes of `bits`.
+        unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut bits, options(nostack, preserves_flags)) };
+        Self(bits)
+    }
+
+    #[inline]
+    pub fn write(self) {
+        // SAFETY: the value is the default or came from `read`, so no reserved bit is set.
+        unsafe { asm!("ldmxcsr [{}]", in(reg) &self.0, options(nostack, readonly)) };
+    }
+
+    #[inline]
+    pub fn has_default_modes(self) -> bool {
+        self.0 & !Self::FLAGS == Self::DEFAULT.0
+    }
+}
+
+/// The same for the x87 unit, which only the program uses.
+#[derive(Clone, Copy)]
+pub struct X87Control([u32; 7]);
+
+impl X87Control {
+    /// Puts the unit in its initial state, and returns what it held if that was another.
+    #[inline]
+    pub fn take() -> Option<Self> {
+        let (mut control, status): (u16, u16);
+        control = 0;
+        // SAFETY: writes the two bytes of `control`, and `ax`.
+        unsafe {
+            asm!("fnstcw [{}]", "fnstsw ax", in(reg) &raw mut control, out("ax") status, options(nostack));
+        }
+        if control == 0x37f && status & 0x3f == 0 {
+            return None;
+        }
+        let mut saved = Self([0; 7]);
+        // SAFETY: writes the 28 bytes of `saved`. The ABI keeps the x87 stack empty across calls.
+        unsafe { asm!("fnstenv [{}]", "fninit", in(reg) &raw mut saved.0, options(nostack)) };
+        Some(saved)
+    }
+
+    pub fn restore(&self) {
+        // SAFETY: the environment came from `take`.
+        unsafe { asm!("fldenv [{}]", in(reg) &self.0, options(nostack, readonly)) };
+    }
+}
+
+/// Calls `function(path, flags)` so that it returns through `relay`, which it takes for its caller.
+///
+/// # Safety
+/// `relay` is the address of a [`RETURN`] in executable memory, and the call itself is sound.
+#[unsafe(naked)]
+pub unsafe extern "C" fn call_through(
+    path: *const c_char,
+    flags: c_int,
+    function: usize,
+    relay: usize,
+) -> *mut c_void {
+    naked_asm!(
+        "push rax", // keeps the stack aligned
+        "lea rax, [rip + 2f]",
+        "push rax",
+        "push rax",
+        "push rcx",
+        "jmp rdx",
+        "2:",
+        "add rsp, 16",
+        "ret",
+    )
+}
+
+/// Exports `$name`, which takes `$count` integer arguments and calls `$target` with its own
+/// return address as one more.
+#[macro_export]
+macro_rules! export_with_caller {
+    ($name:ident, 1, $target:path) => { $crate::export_with_caller!(@ $name, "rsi", $target); };
+    ($name:ident, 2, $target:path) => { $crate::export_with_caller!(@ $name, "rdx", $target); };
+    (@ $name:ident, $register:literal, $target:path) => {
+        #[unsafe(naked)]
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() {
+            std::arch::naked_asm!(concat!("mov ", $register, ", [rsp]"), "jmp {}", sym $target)
+        }
+    };
+}

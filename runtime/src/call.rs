@@ -1,0 +1,150 @@
+//! The border between the program's code and the simulator's.
+
+use crate::arch::VectorControl;
+use crate::failure::{self, Failure};
+use crate::memory::Address;
+use crate::solo::{Confined, on_simulator_thread};
+use crate::{clock, compute};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+/// Whose code a thread is running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Context {
+    /// No simulated process: a constructor before `main`, or a program run without `smpirun`.
+    Outside,
+    /// The simulator's own.
+    Simulator,
+    /// A simulated process, which may make requests.
+    Process,
+    /// A simulated process that cannot be suspended here: in a thread that it started, or in the
+    /// constructors of a library that it is opening.
+    Pinned,
+    /// A real process that a simulated one has forked.
+    Child,
+}
+
+static CONTEXT: AtomicU8 = AtomicU8::new(Context::Outside as u8);
+
+#[inline]
+pub fn context() -> Context {
+    use Context::*;
+    match [Outside, Simulator, Process, Pinned, Child][usize::from(CONTEXT.load(Relaxed))] {
+        Simulator | Process if !on_simulator_thread() => Pinned,
+        context => context,
+    }
+}
+
+#[inline]
+pub(crate) fn set_context(context: Context) {
+    CONTEXT.store(context as u8, Relaxed);
+}
+
+/// To be called first thing in a forked child.
+pub fn become_child() {
+    set_context(Context::Child);
+}
+
+/// A call that the program made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Site {
+    pub name: &'static str,
+    /// Where the call returns to, or null.
+    pub caller: Address,
+}
+
+pub(crate) static SITE: Confined<Cell<Site>> =
+    Confined::new(Cell::new(Site { name: "", caller: Address::NULL }));
+
+/// The call that the running process is in.
+#[inline]
+pub fn site() -> Site {
+    SITE.get()
+}
+
+/// The simulator's turn. Dropping it goes back to the program.
+#[must_use]
+pub struct Call {
+    control: VectorControl,
+}
+
+/// Starts a call of the program, and charges the computation before it, during which other
+/// processes may run. Fails by name unless the context is [`Context::Process`].
+#[inline]
+pub fn enter(name: &'static str, caller: Address) -> Call {
+    if context() != Context::Process {
+        refuse(name);
+    }
+    SITE.set(Site { name, caller });
+    let control = leave_program();
+    compute::end_burst();
+    Call { control }
+}
+
+impl Drop for Call {
+    #[inline]
+    fn drop(&mut self) {
+        resume_program(self.control);
+        clock::ring_if_due();
+    }
+}
+
+/// Runs code of the program, such as a callback, in the middle of a call. Its time is not
+/// charged, unless it makes calls of its own.
+pub fn into_program<R>(code: impl FnOnce() -> R) -> R {
+    let outer = site();
+    resume_program(VectorControl::DEFAULT);
+    let result = code();
+    leave_program();
+    compute::drop_burst();
+    SITE.set(outer);
+    result
+}
+
+/// Runs `code` in a context that tells the hooks whose it is, and lets no other process run.
+pub fn as_context<R>(inner: Context, code: impl FnOnce() -> R) -> R {
+    if !on_simulator_thread() {
+        return code();
+    }
+    let outer = CONTEXT.swap(inner as u8, Relaxed);
+    let result = code();
+    CONTEXT.store(outer, Relaxed);
+    result
+}
+
+/// The program's rounding mode and traps must not apply to the simulator's arithmetic.
+#[inline]
+fn leave_program() -> VectorControl {
+    set_context(Context::Simulator);
+    let control = VectorControl::read();
+    if !control.has_default_modes() {
+        VectorControl::DEFAULT.write();
+    }
+    control
+}
+
+/// Nor must the flags that the simulator raised show in the program.
+#[inline]
+pub(crate) fn resume_program(control: VectorControl) {
+    compute::begin_burst();
+    control.write();
+    set_context(Context::Process);
+}
+
+#[cold]
+fn refuse(name: &str) -> ! {
+    let why = match context() {
+        Context::Outside => {
+            "outside a simulated process. Start the program with smpirun, and make no MPI call \
+             from the constructor of a shared library"
+        }
+        Context::Child => "in a forked child, which is not simulated. Make it in the parent",
+        Context::Pinned => {
+            "from a thread, or from the constructor of a library being opened. Only the main \
+             thread may call MPI, as with MPI_THREAD_FUNNELED"
+        }
+        _ => "from a signal handler that interrupted the simulator",
+    };
+    failure::fail(Failure::Unsupported(format!("{name} was called {why}")))
+}

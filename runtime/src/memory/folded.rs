@@ -1,0 +1,113 @@
+//! Memory whose content means nothing: however much of it is allocated, it all falls on one small
+//! block of real memory, and messages from or to it copy nothing.
+
+use super::pages;
+use super::{Address, Span};
+use crate::arch::PAGE;
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+const BLOCK: usize = 1 << 20;
+/// A range that would need more mappings gets larger blocks.
+const MOST_MAPPINGS: usize = 1024;
+
+struct Folded {
+    file: Option<File>,
+    /// The end of each folded range, by its start.
+    ranges: BTreeMap<usize, usize>,
+    /// The area that wholly folded allocations come from. They overlap, which nobody can tell.
+    area: Range<usize>,
+    allocations: usize,
+    /// The length of each partly folded allocation, by its start.
+    partial: BTreeMap<usize, usize>,
+}
+
+/// Locked, because any thread of the program may allocate.
+static FOLDED: Mutex<Folded> = Mutex::new(Folded {
+    file: None,
+    ranges: BTreeMap::new(),
+    area: 0..0,
+    allocations: 0,
+    partial: BTreeMap::new(),
+});
+static IN_USE: AtomicBool = AtomicBool::new(false);
+
+fn lock() -> MutexGuard<'static, Folded> {
+    FOLDED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn allocate(len: usize) -> io::Result<Address> {
+    let mut folded = lock();
+    let needed = len.checked_add(BLOCK).and_then(usize::checked_next_power_of_two);
+    let needed = needed.ok_or(io::ErrorKind::OutOfMemory)?;
+    if folded.area.len() < needed {
+        let start = pages::reserve(needed, libc::PROT_NONE)?;
+        folded.fold(start..start + needed)?;
+        folded.area = start..start + needed;
+    }
+    // Programs compare pointers, so allocations that follow each other start at different places.
+    folded.allocations += 1;
+    Ok(Address(folded.area.start + folded.allocations * 64 % BLOCK))
+}
+
+/// Allocates ordinary memory of which only the given ranges of offsets are folded.
+pub fn allocate_partly(len: usize, offsets: &[Range<usize>]) -> io::Result<Address> {
+    let mut folded = lock();
+    let start = pages::reserve(len.max(1), pages::READ_WRITE)?;
+    folded.partial.insert(start, len.max(1));
+    IN_USE.store(true, Relaxed);
+    for offsets in offsets {
+        folded.fold(start + offsets.start.min(len)..start + offsets.end.min(len))?;
+    }
+    Ok(Address(start))
+}
+
+/// Frees `address` if it came from this module, and says whether it did.
+#[inline]
+pub fn free(address: Address) -> bool {
+    if !IN_USE.load(Relaxed) {
+        return false;
+    }
+    let mut folded = lock();
+    let Some(len) = folded.partial.remove(&address.0) else {
+        return folded.holds(address.span(1));
+    };
+    folded.ranges.retain(|start, _| !address.span(len).range().contains(start));
+    // SAFETY: `allocate_partly` made this mapping, and the program is done with it.
+    unsafe { libc::munmap(address.0 as _, len) };
+    true
+}
+
+#[inline]
+pub(super) fn holds(span: Span) -> bool {
+    IN_USE.load(Relaxed) && lock().holds(span)
+}
+
+impl Folded {
+    fn fold(&mut self, range: Range<usize>) -> io::Result<()> {
+        let whole = pages::within(&range, PAGE);
+        let block = BLOCK.max((whole.len() / MOST_MAPPINGS).next_multiple_of(PAGE));
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(pages::memory_file(BLOCK)?),
+        };
+        file.set_len(file.metadata()?.len().max(block as u64))?;
+        for start in whole.clone().step_by(block) {
+            let part = start..whole.end.min(start + block);
+            // SAFETY: the range has just been reserved, and holds nothing yet.
+            unsafe { pages::map_over(&part, file, libc::MAP_SHARED) }?;
+        }
+        self.ranges.insert(range.start, range.end);
+        IN_USE.store(true, Relaxed);
+        Ok(())
+    }
+
+    fn holds(&self, span: Span) -> bool {
+        let before = self.ranges.range(..=span.start.0).next_back();
+        before.is_some_and(|(_, &end)| span.range().end <= end)
+    }
+}

@@ -1,0 +1,69 @@
+//! Who is running, and where.
+
+use crate::config::Config;
+use sim_core::kernel::{OpId, ProcessId};
+use sim_core::platform::{HostId, Platform};
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use crate::solo::Confined;
+
+/// What the runtime needs from the API that the program uses.
+pub struct Api {
+    /// Says what the running process, blocked on these operations, is waiting for: "a message
+    /// from rank 1 with tag 0". It must make no request.
+    pub describe_wait: fn(&[OpId]) -> String,
+    /// Called in each process as it exits, with its status.
+    pub on_exit: fn(i32),
+}
+
+pub(crate) struct World {
+    pub platform: Rc<Platform>,
+    pub hosts: Vec<HostId>,
+    pub config: Config,
+    pub api: Api,
+}
+
+static WORLD: Confined<OnceCell<World>> = Confined::new(OnceCell::new());
+static CURRENT: AtomicU32 = AtomicU32::new(0);
+static COUNT: OnceLock<usize> = OnceLock::new();
+
+pub(crate) fn set_up(world: World) {
+    COUNT.get_or_init(|| world.hosts.len());
+    WORLD.get_or_init(|| world);
+}
+
+#[inline]
+pub(crate) fn world() -> &'static World {
+    WORLD.get().expect("the world is set up before any process runs")
+}
+
+/// The process whose memory is in place. Any of its threads may ask.
+#[inline]
+pub fn current() -> ProcessId {
+    ProcessId(CURRENT.load(Relaxed))
+}
+
+pub(crate) fn set_current(process: ProcessId) {
+    CURRENT.store(process.0, Relaxed);
+}
+
+/// The number of processes, or 0 before the simulation starts.
+pub fn count() -> usize {
+    COUNT.get().copied().unwrap_or(0)
+}
+
+#[inline]
+pub fn config() -> &'static Config {
+    &world().config
+}
+
+pub fn platform() -> &'static Platform {
+    &world().platform
+}
+
+pub fn host(process: ProcessId) -> HostId {
+    world().hosts[process.index()]
+}

@@ -1,0 +1,141 @@
+//! The requests of the running process: what an API such as MPI is written on.
+//!
+//! Any of these may let other processes run, but for [`outcome`], [`finish`], [`abandon`] and
+//! [`cancel`]. They are made between [`crate::call::enter`] and the end of that call.
+
+use crate::memory::Span;
+pub use crate::payload::Outgoing;
+use crate::payload::Payloads;
+use crate::solo::Solo;
+use crate::{process, scheduler};
+use sim_core::kernel::{Answer, Date, Kernel, OpId, Outcome, Pattern, Request, Send, Wait};
+
+pub(crate) struct Desk {
+    pub kernel: Box<dyn Kernel>,
+    payloads: Payloads,
+}
+
+pub(crate) static DESK: Solo<Option<Desk>> = Solo::new(None);
+
+pub(crate) fn set_up(kernel: Box<dyn Kernel>) {
+    *DESK.borrow_mut() = Some(Desk { kernel, payloads: Payloads::default() });
+}
+
+#[inline]
+pub(crate) fn desk<R>(act: impl FnOnce(&mut Desk) -> R) -> R {
+    act(DESK.borrow_mut().as_mut().expect("the kernel is set up before any process runs"))
+}
+
+pub fn now() -> Date {
+    desk(|desk| desk.kernel.now())
+}
+
+/// Posts a request that has no bytes: a probe, a collective, a choice.
+#[inline]
+pub fn post(request: Request) -> OpId {
+    desk(|desk| desk.kernel.post(process::current(), request))
+}
+
+/// Posts such a request, waits for it and finishes it.
+pub fn run(request: Request) -> Outcome {
+    let op = post(request);
+    wait(Wait::all(&[op]));
+    desk(|desk| {
+        let outcome = desk.kernel.outcome(op).expect("a wait for all reports all");
+        desk.kernel.release(op);
+        outcome
+    })
+}
+
+/// `send.bytes` is the length of `data`. A buffer sent in place belongs to the operation until
+/// that is finished or abandoned.
+#[inline]
+pub fn send(send: Send, data: Outgoing<'_>) -> OpId {
+    let me = process::current();
+    let (op, held) = desk(|Desk { kernel, payloads }| {
+        let payload = payloads.reserve();
+        let op = kernel.post(me, Request::Send(send, payload));
+        if payloads.offer(op, payload, data) || kernel.is_buffered(op) {
+            payloads.take_back(op, || kernel.receive_of(op));
+        }
+        (op, kernel.is_held(me))
+    });
+    if held {
+        scheduler::block(&[]);
+    }
+    op
+}
+
+/// The bytes go to `into`, as many as fit, by the time of [`finish`]. With no buffer, [`finish`]
+/// hands them over.
+#[inline]
+pub fn receive(pattern: Pattern, into: Option<Span>) -> OpId {
+    post_receive(Request::Receive(pattern), into)
+}
+
+/// Receives the message that `probe` claimed, and releases that probe.
+pub fn receive_claimed(probe: OpId, into: Option<Span>) -> OpId {
+    post_receive(Request::ReceiveClaimed(probe), into)
+}
+
+#[inline]
+fn post_receive(request: Request, into: Option<Span>) -> OpId {
+    desk(|desk| {
+        let op = desk.kernel.post(process::current(), request);
+        if let Some(into) = into {
+            desk.payloads.expect(op, into);
+        }
+        op
+    })
+}
+
+/// Gives the index of the first operation reported, or `None` if a poll fails. After a wait for
+/// some, those reported are those with an [`outcome`].
+#[inline]
+pub fn wait(wait: Wait<'_>) -> Option<usize> {
+    loop {
+        match desk(|desk| desk.kernel.wait(process::current(), wait)) {
+            Answer::Done(index) => return Some(index),
+            Answer::NotYet => return None,
+            Answer::Blocked => scheduler::block(wait.ops),
+        }
+    }
+}
+
+/// How `op` ended, if that is known. Asking costs no simulated time.
+#[inline]
+pub fn outcome(op: OpId) -> Option<Outcome> {
+    desk(|desk| desk.kernel.outcome(op))
+}
+
+/// Ends an operation that has an [`outcome`] and is not a probe. For a receive with no buffer,
+/// calls `unpack`, which must make no request, unless the message is empty or folded.
+#[inline]
+pub fn finish(op: OpId, unpack: impl FnOnce(&[u8])) -> Outcome {
+    desk(|desk| {
+        let outcome = desk.kernel.outcome(op).expect("only a reported operation is finished");
+        match outcome {
+            Outcome::Message(message) => desk.payloads.deliver(op, message.payload, unpack),
+            Outcome::Cancelled => desk.payloads.discard(op),
+            _ => desk.payloads.take_back(op, || desk.kernel.receive_of(op)),
+        }
+        desk.payloads.forget(op);
+        desk.kernel.release(op);
+        outcome
+    })
+}
+
+/// Gives up a probe, pending or not, or lets a send go on alone. A receive must be finished
+/// instead, or its bytes may never land.
+pub fn abandon(op: OpId) {
+    desk(|Desk { kernel, payloads }| {
+        payloads.take_back(op, || kernel.receive_of(op));
+        payloads.forget(op);
+        kernel.release(op);
+    });
+}
+
+/// The operation must still be awaited and finished; its outcome tells whether this took.
+pub fn cancel(op: OpId) {
+    desk(|desk| desk.kernel.cancel(op));
+}
