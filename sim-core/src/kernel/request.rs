@@ -63,7 +63,10 @@ pub enum Request {
     Receive(Pattern),
     /// Ends when a message that fits is there. With `claim`, no receive can take that message
     /// any more, but for a [`Request::ReceiveClaimed`].
-    Probe { pattern: Pattern, claim: bool },
+    Probe {
+        pattern: Pattern,
+        claim: bool,
+    },
     /// Receives the message that this probe claimed, and releases the probe.
     ReceiveClaimed(OpId),
     Collective(Collective),

@@ -1,0 +1,108 @@
+use super::*;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+#[test]
+fn removing_a_variable_raises_one_neighbour_and_lowers_the_next() {
+    let mut system = System::new(1e-12);
+    let (a, b) = (system.add_constraint(10.0), system.add_constraint(4.0));
+    let x = system.add_variable(100.0, &[(a, 1.0)]);
+    let y = system.add_variable(100.0, &[(a, 1.0), (b, 1.0)]);
+    let z = system.add_variable(100.0, &[(b, 1.0)]);
+    system.solve(|_, _| {});
+    assert_eq!([x, y, z].map(|id| system.level(id)), [8.0, 2.0, 2.0]);
+
+    system.remove_variable(z);
+    let mut moved = Vec::new();
+    system.solve(|id, level| moved.push((id, level)));
+    assert_eq!(moved, [(y, 4.0), (x, 6.0)]);
+}
+
+const CONSTRAINTS: usize = 8;
+
+#[derive(Clone, Debug)]
+enum Change {
+    Add(f64, std::collections::BTreeMap<usize, f64>),
+    Remove(Index),
+    Copies(Index, u32),
+    Capacity(usize, f64),
+    Solve,
+}
+
+/// Often a round number, so that levels tie.
+fn amount() -> impl Strategy<Value = f64> {
+    prop_oneof![select(&[1.0, 2.0, 4.0, 100.0][..]), 0.1..10.0]
+}
+
+fn change() -> impl Strategy<Value = Change> {
+    let weight = prop_oneof![select(&[1.0, 0.05, 1.05][..]), 0.01..3.0];
+    let weights = prop::collection::btree_map(0..CONSTRAINTS, weight, 1..5);
+    let capacity = prop_oneof![9 => amount(), 1 => Just(0.0)];
+    prop_oneof![
+        5 => (amount(), weights).prop_map(|(ceiling, weights)| Change::Add(ceiling, weights)),
+        3 => any::<Index>().prop_map(Change::Remove),
+        1 => (any::<Index>(), 1..5u32).prop_map(|(which, copies)| Change::Copies(which, copies)),
+        1 => (0..CONSTRAINTS, capacity).prop_map(|(at, to)| Change::Capacity(at, to)),
+        5 => Just(Change::Solve),
+    ]
+}
+
+fn replay(mut capacities: Vec<f64>, changes: Vec<Change>) {
+    let mut system = System::new(1e-12);
+    let ids: Vec<_> = capacities.iter().map(|&capacity| system.add_constraint(capacity)).collect();
+    // Each variable with its ceiling, weights, copies and last reported level.
+    let mut live = Vec::new();
+    for change in changes {
+        match change {
+            Change::Add(ceiling, weights) => {
+                let edges: Vec<_> =
+                    weights.iter().map(|(&at, &weight)| (ids[at], weight)).collect();
+                let id = system.add_variable(ceiling, &edges);
+                live.push((id, ceiling, weights, 1, system.level(id)));
+            }
+            Change::Remove(_) | Change::Copies(..) if live.is_empty() => {}
+            Change::Remove(which) => system.remove_variable(live.remove(which.index(live.len())).0),
+            Change::Copies(which, copies) => {
+                let variable = which.get_mut(&mut live);
+                variable.3 = copies;
+                system.set_copies(variable.0, copies);
+            }
+            Change::Capacity(at, capacity) => {
+                capacities[at] = capacity;
+                system.set_capacity(ids[at], capacity);
+            }
+            Change::Solve => {
+                system.solve(|id, level| {
+                    live.iter_mut().filter(|v| v.0 == id).for_each(|v| v.4 = level)
+                });
+                let plain = live.iter().map(|(_, ceiling, weights, copies, _)| oracle::Variable {
+                    ceiling: *ceiling,
+                    weights: weights
+                        .iter()
+                        .map(|(&at, weight)| (at, weight * f64::from(*copies)))
+                        .collect(),
+                });
+                let expected = oracle::levels(&capacities, &plain.collect::<Vec<_>>());
+                for (variable, expected) in live.iter().zip(expected) {
+                    assert!(
+                        (variable.4 - expected).abs() < 1e-7,
+                        "{} is not {expected}",
+                        variable.4
+                    );
+                }
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(1500))]
+
+    #[test]
+    fn any_history_gives_the_levels_of_the_oracle(
+        capacities in prop::collection::vec(amount(), CONSTRAINTS),
+        changes in prop::collection::vec(change(), 1..120),
+    ) {
+        replay(capacities, changes);
+    }
+}

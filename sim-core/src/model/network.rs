@@ -1,0 +1,209 @@
+//! The fluid network of SimGrid's SMPI, LV08 and CM02 models.
+//!
+//! A transfer of `s` bytes on a route of latency `L` moves nothing for `latency_factor(s) × L`.
+//! Then it is a flow of penalty `L + Σ weight_s / bandwidth`, capped by the narrowest link and by
+//! the TCP window, which drains `bandwidth_factor(s)` times as fast as its share.
+
+use super::fluid::{Demand, FlowId, Fluid, Use};
+use crate::calendar::Timers;
+use crate::kernel::{Date, OpId};
+use crate::platform::{HostId, Link, LinkId, NoRoute, Platform, Route, Sharing};
+use crate::settings::{NetworkModel, NetworkSettings};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// The load of acknowledgements on the way back, relative to the flow's rate.
+const CROSS_TRAFFIC: f64 = 0.05;
+
+#[derive(Clone, Copy, Default)]
+struct Transfer {
+    op: OpId,
+    latency: f64,
+    /// The narrowest link when the transfer began.
+    bottleneck: f64,
+    /// A link went off while the transfer was in its latency phase.
+    is_lost: bool,
+}
+
+pub enum Refusal {
+    NoRoute(NoRoute),
+    LinkOff(LinkId),
+}
+
+pub struct Network {
+    platform: Rc<Platform>,
+    settings: NetworkSettings,
+    /// The links that profiles have changed.
+    changed: FxHashMap<LinkId, Link>,
+    off: FxHashSet<LinkId>,
+    flows: Fluid<Transfer>,
+    latency_ends: Timers<FlowId>,
+    route: Route,
+}
+
+impl Network {
+    pub fn new(platform: Rc<Platform>, settings: NetworkSettings) -> Self {
+        Self {
+            flows: Fluid::new(platform.link_count()),
+            changed: FxHashMap::default(),
+            off: FxHashSet::default(),
+            latency_ends: Timers::default(),
+            route: Route::default(),
+            platform,
+            settings,
+        }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.flows.is_idle()
+    }
+
+    pub fn transfer(
+        &mut self,
+        ends: (HostId, HostId),
+        bytes: u64,
+        op: OpId,
+        now: Date,
+    ) -> Result<(), Refusal> {
+        let Self { platform, settings, changed, route, .. } = self;
+        let is_constant = settings.model == NetworkModel::Constant;
+        let amount =
+            if is_constant { 0.0 } else { bytes as f64 / settings.bandwidth_factor.at(bytes) };
+        let (id, demand, transfer) =
+            self.flows.create(amount, Transfer { op, ..Transfer::default() });
+        if is_constant {
+            (demand.penalty, demand.cap) = (1.0, 1.0);
+            self.latency_ends.set(now + settings.latency_factor.at(bytes), id);
+            return Ok(());
+        }
+
+        let link = |id| changed.get(&id).copied().unwrap_or_else(|| platform.link(id));
+        let mut lay = || {
+            platform.route(ends.0, ends.1, route).map_err(Refusal::NoRoute)?;
+            (transfer.latency, transfer.bottleneck) = (route.extra_latency, f64::INFINITY);
+            let mut slowness = 0.0;
+            for &id in &route.links {
+                let link = link(id);
+                transfer.latency += link.latency;
+                transfer.bottleneck = transfer.bottleneck.min(link.bandwidth);
+                slowness += settings.weight_s / link.bandwidth;
+                load(demand, id, &link, 1.0);
+            }
+            demand.penalty = if transfer.latency > 0.0 { transfer.latency + slowness } else { 1.0 };
+            demand.cap = transfer.cap(settings);
+            if settings.cross_traffic {
+                platform.route(ends.1, ends.0, route).map_err(Refusal::NoRoute)?;
+                route.links.iter().for_each(|&id| load(demand, id, &link(id), CROSS_TRAFFIC));
+            }
+            let mut links = demand.uses.iter().map(|used| LinkId(used.resource));
+            let off =
+                if self.off.is_empty() { None } else { links.find(|id| self.off.contains(id)) };
+            off.map_or(Ok(transfer.latency), |id| Err(Refusal::LinkOff(id)))
+        };
+        match lay() {
+            Ok(latency) => {
+                self.latency_ends.set(now + settings.latency_factor.at(bytes) * latency, id);
+                Ok(())
+            }
+            Err(refusal) => {
+                self.flows.remove(id, now);
+                Err(refusal)
+            }
+        }
+    }
+
+    /// Takes account of the changes made at `now`, and gives the date of the next event.
+    #[inline]
+    pub fn settle(&mut self, now: Date) -> Date {
+        self.flows.settle(now).min(self.latency_ends.next_date())
+    }
+
+    /// Takes a transfer that ends before `limit`. When none is left, starts the flows that are due.
+    #[inline]
+    pub fn take_ended(&mut self, now: Date, limit: Date) -> Option<OpId> {
+        if let Some(transfer) = self.flows.take_ended(now, limit) {
+            return Some(transfer.op);
+        }
+        while let Some(id) = self.latency_ends.take_before(limit) {
+            if self.flows.label(id).is_lost {
+                self.flows.remove(id, now);
+            } else {
+                self.flows.start(id, now);
+            }
+        }
+        None
+    }
+
+    pub fn set_bandwidth(&mut self, id: LinkId, bandwidth: f64, now: Date) {
+        let before = std::mem::replace(&mut self.link_mut(id).bandwidth, bandwidth);
+        self.flows.set_capacity(id.0, bandwidth, now);
+        let shift = self.settings.weight_s / bandwidth - self.settings.weight_s / before;
+        self.revise_users(id, 0.0, shift, now);
+    }
+
+    pub fn set_latency(&mut self, id: LinkId, latency: f64, now: Date) {
+        let shift = latency - std::mem::replace(&mut self.link_mut(id).latency, latency);
+        self.revise_users(id, shift, shift, now);
+    }
+
+    /// Gives the transfers that this breaks.
+    pub fn set_state(&mut self, id: LinkId, is_on: bool, now: Date) -> Vec<OpId> {
+        if is_on {
+            self.off.remove(&id);
+            return Vec::new();
+        }
+        self.off.insert(id);
+        let mut broken = Vec::new();
+        for flow in self.flows.users(id.0) {
+            if !self.flows.is_dormant(flow) {
+                broken.push(self.flows.remove(flow, now).op);
+            } else if let (_, transfer @ Transfer { is_lost: false, .. }) =
+                self.flows.revise(flow, now)
+            {
+                transfer.is_lost = true;
+                broken.push(transfer.op);
+            }
+        }
+        broken
+    }
+
+    fn link_mut(&mut self, id: LinkId) -> &mut Link {
+        self.changed.entry(id).or_insert_with(|| self.platform.link(id))
+    }
+
+    /// Shifts the latency and penalty of the flows that load `link`. Those that load it only on
+    /// their way back never counted its figures, so a shift may not take them down to zero.
+    fn revise_users(&mut self, link: LinkId, latency: f64, penalty: f64, now: Date) {
+        for flow in self.flows.users(link.0) {
+            let (demand, transfer) = self.flows.revise(flow, now);
+            transfer.latency = (transfer.latency + latency).max(0.0);
+            demand.cap = transfer.cap(&self.settings);
+            if demand.penalty + penalty > 0.0 {
+                demand.penalty += penalty;
+            }
+        }
+    }
+}
+
+impl Transfer {
+    fn cap(&self, settings: &NetworkSettings) -> f64 {
+        // A route of latency alone has no link, and still needs a finite rate.
+        const UNLIMITED: f64 = 1e30;
+        let has_window = settings.tcp_gamma > 0.0 && self.latency > 0.0;
+        let window = if has_window { settings.tcp_gamma / (2.0 * self.latency) } else { UNLIMITED };
+        self.bottleneck.min(window)
+    }
+}
+
+/// On a shared link the loads of one flow add up; on a fat pipe only the larger counts.
+#[inline]
+fn load(demand: &mut Demand, id: LinkId, link: &Link, weight: f64) {
+    let is_shared = link.sharing == Sharing::Shared;
+    match demand.uses.iter_mut().find(|used| used.resource == id.0) {
+        Some(used) if is_shared => used.weight += weight,
+        Some(used) => used.weight = used.weight.max(weight),
+        None => {
+            demand.uses.push(Use { resource: id.0, is_shared, weight, capacity: link.bandwidth })
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! The kernel of a timed run: the resource models decide when each operation ends.
+
+mod collective;
+mod message;
+mod poll;
+mod profiles;
+mod queue;
+mod wait;
+
+use crate::calendar::{Calendar, Timers};
+use crate::kernel::{
+    Answer, Date, Halt, Kernel, OpId, Outcome, Payload, ProcessId, Request, Traffic, Wait,
+};
+use crate::model::cpu::Cpus;
+use crate::model::network::Network;
+use crate::platform::{HostId, Platform};
+use crate::settings::Settings;
+use crate::slab::Slab;
+use collective::{Collectives, RunId};
+use poll::{Polls, Streak};
+use queue::{Key, Queue};
+use rand_mt::Mt64;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+/// What an operation's end is for.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Owner {
+    #[default]
+    Process,
+    Collective(RunId),
+    /// It is the cost of a poll, and holds its process.
+    Poll,
+    /// It has been released.
+    Nobody,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    #[default]
+    Other,
+    Send,
+    Receive,
+    Probe,
+    ClaimingProbe,
+}
+
+#[derive(Clone, Default)]
+struct Op {
+    kind: Kind,
+    process: ProcessId,
+    owner: Owner,
+    outcome: Option<Outcome>,
+    /// The `Process::waits` of the last wait that named it.
+    awaited_in: u32,
+    /// The time that its owner still has to spend on it, once it has ended.
+    overhead: f64,
+    key: Key,
+    /// The send of a receive or claiming probe, or the receive of a send.
+    partner: Option<OpId>,
+    /// The rest is for sends.
+    to: ProcessId,
+    bytes: u64,
+    payload: Payload,
+    is_detached: bool,
+    journey: message::Journey,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    #[default]
+    Runnable,
+    /// Until this many of the awaited operations have ended.
+    Waiting(u32),
+    /// Until it has paid an overhead, or for a poll.
+    Held,
+    /// After a failed poll: until its date in `Timed::naps`, or until something happens to it.
+    Napping,
+    Exited,
+}
+
+#[derive(Default)]
+struct Process {
+    state: State,
+    /// How many times it has blocked in a wait.
+    waits: u32,
+    /// Whether the wait that it will repeat is a poll that has already taken its time.
+    has_polled: bool,
+    /// When it will be done with the overheads of its receives.
+    busy_until: Date,
+    /// How many times in a row it has read the clock.
+    ticks: u32,
+    streak: Option<Box<Streak>>,
+    sends: Queue,
+    receives: Queue,
+}
+
+#[derive(Clone, Copy)]
+enum Timer {
+    End(OpId),
+    Wake(ProcessId),
+    /// The overhead of this send is over.
+    Send(OpId),
+    Resume(RunId),
+}
+
+pub struct Timed {
+    platform: Rc<Platform>,
+    settings: Settings,
+    has_overheads: bool,
+    now: Date,
+    traffic: Traffic,
+    processes: Vec<Process>,
+    hosts: Vec<HostId>,
+    alive: usize,
+    ready: VecDeque<ProcessId>,
+    ops: Slab<OpId, Op>,
+    collectives: Collectives,
+    network: Network,
+    cpus: Cpus,
+    timers: Timers<Timer>,
+    naps: Calendar<ProcessId>,
+    polls: Polls,
+    /// The next event of each profile: the profile's index and the event's.
+    changes: Timers<(usize, u64)>,
+    random: Mt64,
+    halt: Option<Box<Halt>>,
+}
+
+impl Timed {
+    /// Makes one process on each of `hosts`, ready to run.
+    pub fn new(platform: Rc<Platform>, settings: Settings, hosts: &[HostId]) -> Self {
+        let mut kernel = Self {
+            has_overheads: settings.overheads != Default::default()
+                || !settings.host_overheads.is_empty(),
+            now: Date(0.0),
+            traffic: Traffic::default(),
+            processes: hosts.iter().map(|_| Process::default()).collect(),
+            hosts: hosts.to_vec(),
+            alive: hosts.len(),
+            ready: (0..hosts.len() as u32).map(ProcessId).collect(),
+            ops: Slab::new(),
+            collectives: Collectives::default(),
+            network: Network::new(platform.clone(), settings.network.clone()),
+            cpus: Cpus::new(platform.clone()),
+            timers: Timers::default(),
+            naps: Calendar::default(),
+            polls: Polls::default(),
+            changes: Timers::default(),
+            random: Mt64::new(settings.seed),
+            halt: None,
+            platform,
+            settings,
+        };
+        kernel.start_profiles();
+        kernel
+    }
+
+    /// The date of the next event that is not the end of a nap.
+    #[inline]
+    fn next_event(&mut self) -> Date {
+        let flows = self.network.settle(self.now).min(self.cpus.tasks.settle(self.now));
+        let next = flows.min(self.timers.next_date());
+        let is_idle = next == Date::NEVER && self.network.is_idle() && self.cpus.tasks.is_idle();
+        if is_idle { next } else { next.min(self.changes.next_date()) }
+    }
+
+    /// Moves to the next date at which something happens, and makes it happen.
+    fn advance(&mut self) -> Result<(), Halt> {
+        self.polls.next_event = self.next_event();
+        let next = self.polls.next_event.min(self.naps.next_date());
+        if next == Date::NEVER {
+            return Err(Halt::Deadlock);
+        }
+        self.now = self.now.max(next.min(self.changes.next_date()));
+        let (now, soon, exactly) =
+            (self.now, self.after(self.settings.timing_precision), self.after(0.0));
+
+        while let Some(send) = self.network.take_ended(now, soon) {
+            self.arrive(send, None);
+        }
+        while let Some(&op) = self.cpus.tasks.take_ended(now, soon) {
+            self.end(op, Outcome::Done);
+        }
+        while let Some(timer) = self.timers.take_before(exactly) {
+            match timer {
+                Timer::End(op) => self.end(op, Outcome::Done),
+                Timer::Wake(process) => self.wake(process),
+                Timer::Send(send) => self.send_after_overhead(send),
+                Timer::Resume(run) => self.collectives.resume(run),
+            }
+        }
+        while let Some(process) = self.naps.first_before(exactly) {
+            self.wake(process);
+        }
+        self.follow_profiles(exactly);
+        self.run_collectives();
+        Ok(())
+    }
+
+    /// A date this much later than now, and later in any case.
+    #[inline]
+    fn after(&self, seconds: f64) -> Date {
+        (self.now + seconds).max(Date(f64::from_bits(self.now.0.to_bits() + 1)))
+    }
+
+    #[inline]
+    fn new_op(&mut self, kind: Kind, process: ProcessId, owner: Owner) -> OpId {
+        self.ops.insert(Op { kind, process, owner, ..Op::default() })
+    }
+
+    fn sleep(&mut self, process: ProcessId, seconds: f64) -> OpId {
+        let op = self.new_op(Kind::Other, process, Owner::Process);
+        if seconds > 0.0 {
+            self.timers
+                .set(self.after(seconds.max(self.settings.timing_precision)), Timer::End(op));
+        } else {
+            self.end(op, Outcome::Done);
+        }
+        op
+    }
+
+    fn execute(&mut self, process: ProcessId, owner: Owner, flops: f64) -> OpId {
+        let op = self.new_op(Kind::Other, process, owner);
+        if flops > 0.0 {
+            self.cpus.execute(self.hosts[process.index()], flops, op, self.now);
+        } else {
+            self.end(op, Outcome::Done);
+        }
+        op
+    }
+
+    fn choose(&mut self, process: ProcessId, count: u64) -> OpId {
+        let op = self.new_op(Kind::Other, process, Owner::Process);
+        let chosen = (u128::from(self.random.next_u64()) * u128::from(count)) >> 64;
+        self.end(op, Outcome::Chosen(chosen as u64));
+        op
+    }
+
+    /// Frees the slot of `op` once neither its owner nor the kernel needs it.
+    #[inline]
+    fn collect(&mut self, id: OpId) {
+        let op = &self.ops[id];
+        if op.owner == Owner::Nobody && op.outcome.is_some() && op.journey.is_over() {
+            if let Some(partner) = op.partner {
+                self.ops[partner].partner = None;
+            }
+            self.ops.free(id);
+        }
+    }
+}
+
+impl Kernel for Timed {
+    fn now(&self) -> Date {
+        self.now
+    }
+
+    fn traffic(&self) -> Traffic {
+        self.traffic
+    }
+
+    fn next(&mut self) -> Result<ProcessId, Halt> {
+        loop {
+            if let Some(halt) = self.halt.take() {
+                return Err(*halt);
+            }
+            match self.ready.pop_front() {
+                Some(process) => return Ok(process),
+                None if self.alive == 0 => return Err(Halt::Finished),
+                None => self.advance()?,
+            }
+        }
+    }
+
+    fn post(&mut self, process: ProcessId, request: Request) -> OpId {
+        self.note_request(process, &request);
+        match request {
+            Request::Send(send, payload) => self.post_send(process, send, payload),
+            Request::Receive(pattern) => {
+                self.receive(Kind::Receive, process, Owner::Process, pattern.into())
+            }
+            Request::Probe { pattern, claim } => {
+                let kind = if claim { Kind::ClaimingProbe } else { Kind::Probe };
+                self.receive(kind, process, Owner::Process, pattern.into())
+            }
+            Request::ReceiveClaimed(probe) => self.receive_claimed(probe),
+            Request::Collective(collective) => self.enter(process, collective),
+            Request::Execute(flops) => self.execute(process, Owner::Process, flops),
+            Request::Sleep(seconds) => self.sleep(process, seconds),
+            Request::Tick => self.sleep(process, self.tick_cost(process)),
+            Request::Choose(count) => self.choose(process, count),
+        }
+    }
+
+    fn is_held(&self, process: ProcessId) -> bool {
+        self.processes[process.index()].state == State::Held
+    }
+
+    fn wait(&mut self, process: ProcessId, wait: Wait<'_>) -> Answer {
+        if wait.poll { self.poll(process, wait) } else { self.block_on(process, wait) }
+    }
+
+    fn outcome(&self, op: OpId) -> Option<Outcome> {
+        self.ops[op].outcome
+    }
+
+    fn is_buffered(&self, op: OpId) -> bool {
+        self.ops[op].is_detached
+    }
+
+    fn receive_of(&self, op: OpId) -> Option<OpId> {
+        self.ops[op].partner.filter(|&partner| self.ops[partner].kind == Kind::Receive)
+    }
+
+    fn cancel(&mut self, op: OpId) {
+        self.withdraw(op);
+    }
+
+    fn release(&mut self, op: OpId) {
+        if matches!(self.ops[op].kind, Kind::Probe | Kind::ClaimingProbe) {
+            self.withdraw(op);
+        }
+        self.ops[op].owner = Owner::Nobody;
+        self.collect(op);
+    }
+
+    fn exit(&mut self, process: ProcessId) {
+        self.processes[process.index()].state = State::Exited;
+        self.alive -= 1;
+    }
+}

@@ -1,0 +1,100 @@
+//! How the end of an operation reaches whoever waits for it.
+
+use super::{Owner, State, Timed, Timer};
+use crate::kernel::{Answer, OpId, Outcome, ProcessId, Until, Wait};
+
+impl Timed {
+    #[inline]
+    pub(super) fn end(&mut self, id: OpId, outcome: Outcome) {
+        let op = &mut self.ops[id];
+        op.outcome = Some(outcome);
+        let process = op.process;
+        match op.owner {
+            Owner::Nobody => self.collect(id),
+            Owner::Poll => {
+                self.ops.free(id);
+                self.wake(process);
+            }
+            Owner::Collective(run) => {
+                self.collectives.message_ended(run, outcome, op.overhead, self.now);
+                op.owner = Owner::Nobody;
+                self.collect(id);
+            }
+            Owner::Process => {
+                let waiter = &mut self.processes[process.index()];
+                match waiter.state {
+                    State::Waiting(missing) if op.awaited_in == waiter.waits => {
+                        waiter.state = State::Waiting(missing - 1);
+                        self.spend_overhead(id);
+                        if missing == 1 {
+                            self.wake(process);
+                        }
+                    }
+                    State::Napping => self.stir(process),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn wake(&mut self, process: ProcessId) {
+        if std::mem::take(&mut self.processes[process.index()].state) == State::Napping {
+            self.naps.remove(process);
+        }
+        self.ready.push_back(process);
+    }
+
+    #[inline]
+    pub(super) fn block_on(&mut self, process: ProcessId, wait: Wait<'_>) -> Answer {
+        if let Some(answer) = self.look(process, wait) {
+            return answer;
+        }
+        let waiter = &mut self.processes[process.index()];
+        waiter.waits = waiter.waits.checked_add(1).unwrap_or(1);
+        let (waits, mut pending) = (waiter.waits, 0);
+        for &id in wait.ops {
+            let op = &mut self.ops[id];
+            op.awaited_in = waits;
+            match op.outcome {
+                None => pending += 1,
+                Some(_) => self.spend_overhead(id),
+            }
+        }
+        let missing = if wait.until == Until::All { pending } else { 1 };
+        self.processes[process.index()].state = State::Waiting(missing);
+        Answer::Blocked
+    }
+
+    /// Answers a wait whose operations have ended.
+    #[inline]
+    pub(super) fn look(&mut self, process: ProcessId, wait: Wait<'_>) -> Option<Answer> {
+        let has_ended = |&op: &OpId| self.ops[op].outcome.is_some();
+        let first = match wait.until {
+            Until::All => wait.ops.iter().all(has_ended).then_some(0)?,
+            Until::Any | Until::Some => wait.ops.iter().position(has_ended)?,
+        };
+        if self.has_overheads {
+            let reported =
+                if wait.until == Until::Any { &wait.ops[first..=first] } else { wait.ops };
+            reported.iter().for_each(|&op| self.spend_overhead(op));
+            let waiter = &mut self.processes[process.index()];
+            if waiter.busy_until > self.now {
+                waiter.state = State::Held;
+                self.timers.set(waiter.busy_until, Timer::Wake(process));
+                return Some(Answer::Blocked);
+            }
+        }
+        Some(Answer::Done(first))
+    }
+
+    /// A process deals with its ended receives one after the other.
+    #[inline]
+    fn spend_overhead(&mut self, id: OpId) {
+        let op = &mut self.ops[id];
+        if op.overhead > 0.0 {
+            let busy_until = &mut self.processes[op.process.index()].busy_until;
+            *busy_until = busy_until.max(self.now) + std::mem::take(&mut op.overhead);
+        }
+    }
+}
