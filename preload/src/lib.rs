@@ -1,3 +1,17 @@
-//! The library that smpirun loads into a program.
+//! The library that `smpirun` loads into a program: the simulator, MPI, and hooks over libc.
+//!
+//! libc's own state is swapped like any library's, so most of it needs no hook. What is hooked is
+//! what lives elsewhere: in Linux, in the loader, or in the heap that all processes share.
 
-use libsmpi as _;
+#[macro_use]
+mod hook;
+
+mod clocks;
+mod heap;
+mod identity;
+mod libraries;
+mod lifetime;
+mod malloc;
+mod signals;
+mod streams;
+mod threads;

@@ -129,3 +129,33 @@ macro_rules! export_with_caller {
         }
     };
 }
+
+/// Whether a frame at `address`, in mapped code, is the one that ends a signal handler.
+pub fn is_signal_return(address: usize) -> bool {
+    // mov rax, SYS_rt_sigreturn; syscall
+    const CODE: [u8; 9] = [0x48, 0xc7, 0xc0, 0x0f, 0, 0, 0, 0x0f, 0x05];
+    address % PAGE < PAGE - 16 && crate::memory::Address(address + 1).read::<[u8; 9]>() == CODE
+}
+
+/// Exports `$name`, which jumps, with its integer arguments untouched, to the address that
+/// `$target()` gives.
+#[macro_export]
+macro_rules! export_forwarding {
+    ($name:ident, $target:path) => {
+        #[unsafe(naked)]
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() {
+            std::arch::naked_asm!(
+                ".cfi_startproc",
+                "push rdi; push rsi; push rdx; push rcx; push r8; push r9; push rax",
+                ".cfi_adjust_cfa_offset 56",
+                "call {}",
+                "mov r11, rax",
+                "pop rax; pop r9; pop r8; pop rcx; pop rdx; pop rsi; pop rdi",
+                "jmp r11",
+                ".cfi_endproc",
+                sym $target,
+            )
+        }
+    };
+}

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Context {
-    /// No simulated process: a constructor before `main`, or a program run without `smpirun`.
+    /// The constructor of a library, before there is any simulated process.
     Outside,
     /// The simulator's own.
     Simulator,
@@ -21,8 +21,8 @@ pub enum Context {
     /// A simulated process that cannot be suspended here: in a thread that it started, or in the
     /// constructors of a library that it is opening.
     Pinned,
-    /// A real process that a simulated one has forked.
-    Child,
+    /// A process that is not simulated: a forked child, or one that `smpirun` did not start.
+    Native,
 }
 
 static CONTEXT: AtomicU8 = AtomicU8::new(Context::Outside as u8);
@@ -30,7 +30,7 @@ static CONTEXT: AtomicU8 = AtomicU8::new(Context::Outside as u8);
 #[inline]
 pub fn context() -> Context {
     use Context::*;
-    match [Outside, Simulator, Process, Pinned, Child][usize::from(CONTEXT.load(Relaxed))] {
+    match [Outside, Simulator, Process, Pinned, Native][usize::from(CONTEXT.load(Relaxed))] {
         Simulator | Process if !on_simulator_thread() => Pinned,
         context => context,
     }
@@ -41,9 +41,9 @@ pub(crate) fn set_context(context: Context) {
     CONTEXT.store(context as u8, Relaxed);
 }
 
-/// To be called first thing in a forked child.
-pub fn become_child() {
-    set_context(Context::Child);
+/// From here on, this real process is not simulated.
+pub fn go_native() {
+    set_context(Context::Native);
 }
 
 /// A call that the program made.
@@ -136,10 +136,9 @@ pub(crate) fn resume_program(control: VectorControl) {
 fn refuse(name: &str) -> ! {
     let why = match context() {
         Context::Outside => {
-            "outside a simulated process. Start the program with smpirun, and make no MPI call \
-             from the constructor of a shared library"
+            "from the constructor of a library, before the ranks exist. Call it from `main`"
         }
-        Context::Child => "in a forked child, which is not simulated. Make it in the parent",
+        Context::Native => "in a process that smpirun did not start, such as a forked child",
         Context::Pinned => {
             "from a thread, or from the constructor of a library being opened. Only the main \
              thread may call MPI, as with MPI_THREAD_FUNNELED"

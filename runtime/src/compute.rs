@@ -68,7 +68,7 @@ pub(crate) fn set_up(start: &Moment) {
     meter.notable.set((notable / meter.seconds_per_tick.get()) as u64);
 }
 
-fn is_charged() -> bool {
+pub(crate) fn is_charged() -> bool {
     let config = process::config();
     config.simulate_computation && config.cpu_threshold >= 0.0
 }
@@ -143,9 +143,8 @@ impl Meter {
     #[cold]
     fn read_cpu_clock(&self) {
         let seconds = clock::real(libc::CLOCK_THREAD_CPUTIME_ID);
-        let now = arch::ticks();
-        self.reading.set((now, seconds));
-        self.reading_expires.set(now + (READING_LASTS / self.seconds_per_tick.get()) as u64);
+        self.reading.set((arch::ticks(), seconds));
+        self.reading_expires.set(tick_after(READING_LASTS));
     }
 
     /// The CPU time of the burst that has just lasted `ticks`.
@@ -160,4 +159,9 @@ impl Meter {
         let used = self.reading.get().1 - cpu_before - before_burst * self.seconds_per_tick.get();
         used.clamp(0.0, seconds)
     }
+}
+
+/// What the tick counter will show after this many real seconds.
+pub(crate) fn tick_after(seconds: f64) -> u64 {
+    arch::ticks() + (seconds / METER.seconds_per_tick.get()) as u64
 }

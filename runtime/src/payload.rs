@@ -73,7 +73,9 @@ impl Payloads {
         let key = Key(payload.0);
         let stored = &mut self.stored[key];
         let (role, must_move) = match data {
-            Outgoing::InPlace(span) if span.len == 0 || span.is_folded() => (Role::Sent(key), false),
+            Outgoing::InPlace(span) if span.len == 0 || span.is_folded() => {
+                (Role::Sent(key), false)
+            }
             Outgoing::InPlace(span) => {
                 stored.place = Place::Sender(send, span);
                 (Role::Lends(key), private::overlaps(span.range()))

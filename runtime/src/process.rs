@@ -67,3 +67,10 @@ pub fn platform() -> &'static Platform {
 pub fn host(process: ProcessId) -> HostId {
     world().hosts[process.index()]
 }
+
+/// The name of the running process's host. Any of its threads may ask.
+pub fn host_name() -> String {
+    // SAFETY: the world was set before any thread started, and the names in it never change.
+    let world = unsafe { WORLD.on_any_thread() }.get().expect("a process is running");
+    world.platform.host_name(world.hosts[current().index()]).to_string()
+}

@@ -28,6 +28,12 @@ impl<T> Confined<T> {
     pub const fn new(value: T) -> Self {
         Self(value)
     }
+
+    /// # Safety
+    /// The caller only reads parts of the value that no thread is changing.
+    pub unsafe fn on_any_thread(&self) -> &T {
+        &self.0
+    }
 }
 
 impl<T> std::ops::Deref for Confined<T> {
@@ -65,4 +71,9 @@ impl<T> Solo<T> {
     pub(crate) fn try_borrow_mut(&self) -> Option<RefMut<'_, T>> {
         on_simulator_thread().then(|| self.0.try_borrow_mut().ok()).flatten()
     }
+}
+
+/// Makes this the simulator's thread, for the report of its crash.
+pub(crate) fn seize() {
+    SIMULATOR_THREAD.store(arch::thread_pointer(), Relaxed);
 }

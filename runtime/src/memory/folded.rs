@@ -4,13 +4,15 @@
 use super::pages;
 use super::{Address, Span};
 use crate::arch::PAGE;
+use crate::threads;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
+pub const ALIGNMENT: usize = 64;
 const BLOCK: usize = 1 << 20;
 /// A range that would need more mappings gets larger blocks.
 const MOST_MAPPINGS: usize = 1024;
@@ -35,35 +37,53 @@ static FOLDED: Mutex<Folded> = Mutex::new(Folded {
     partial: BTreeMap::new(),
 });
 static IN_USE: AtomicBool = AtomicBool::new(false);
+static AUTOMATIC_FROM: AtomicUsize = AtomicUsize::new(usize::MAX);
 
-fn lock() -> MutexGuard<'static, Folded> {
-    FOLDED.lock().unwrap_or_else(PoisonError::into_inner)
+pub(crate) fn make_automatic(from_size: usize) {
+    AUTOMATIC_FROM.store(from_size, Relaxed);
+}
+
+/// Whether the user wants a plain `malloc` of this size folded.
+#[inline]
+pub fn is_automatic(size: usize) -> bool {
+    size >= AUTOMATIC_FROM.load(Relaxed)
+}
+
+/// Whether `address` came from this module.
+pub fn owns(address: Address) -> bool {
+    with(|folded| folded.partial.contains_key(&address.0) || folded.holds(address.span(1)))
+}
+
+fn with<R>(act: impl FnOnce(&mut Folded) -> R) -> R {
+    threads::unparked(|| act(&mut FOLDED.lock().unwrap_or_else(PoisonError::into_inner)))
 }
 
 pub fn allocate(len: usize) -> io::Result<Address> {
-    let mut folded = lock();
-    let needed = len.checked_add(BLOCK).and_then(usize::checked_next_power_of_two);
-    let needed = needed.ok_or(io::ErrorKind::OutOfMemory)?;
-    if folded.area.len() < needed {
-        let start = pages::reserve(needed, libc::PROT_NONE)?;
-        folded.fold(start..start + needed)?;
-        folded.area = start..start + needed;
-    }
-    // Programs compare pointers, so allocations that follow each other start at different places.
-    folded.allocations += 1;
-    Ok(Address(folded.area.start + folded.allocations * 64 % BLOCK))
+    with(|folded| {
+        let needed = len.checked_add(BLOCK).and_then(usize::checked_next_power_of_two);
+        let needed = needed.ok_or(io::ErrorKind::OutOfMemory)?;
+        if folded.area.len() < needed {
+            let start = pages::reserve(needed, libc::PROT_NONE)?;
+            folded.fold(start..start + needed)?;
+            folded.area = start..start + needed;
+        }
+        // Programs compare pointers, so allocations that follow each other start at different places.
+        folded.allocations += 1;
+        Ok(Address(folded.area.start + folded.allocations * ALIGNMENT % BLOCK))
+    })
 }
 
 /// Allocates ordinary memory of which only the given ranges of offsets are folded.
 pub fn allocate_partly(len: usize, offsets: &[Range<usize>]) -> io::Result<Address> {
-    let mut folded = lock();
-    let start = pages::reserve(len.max(1), pages::READ_WRITE)?;
-    folded.partial.insert(start, len.max(1));
-    IN_USE.store(true, Relaxed);
-    for offsets in offsets {
-        folded.fold(start + offsets.start.min(len)..start + offsets.end.min(len))?;
-    }
-    Ok(Address(start))
+    with(|folded| {
+        let start = pages::reserve(len.max(1), pages::READ_WRITE)?;
+        folded.partial.insert(start, len.max(1));
+        IN_USE.store(true, Relaxed);
+        for offsets in offsets {
+            folded.fold(start + offsets.start.min(len)..start + offsets.end.min(len))?;
+        }
+        Ok(Address(start))
+    })
 }
 
 /// Frees `address` if it came from this module, and says whether it did.
@@ -72,19 +92,20 @@ pub fn free(address: Address) -> bool {
     if !IN_USE.load(Relaxed) {
         return false;
     }
-    let mut folded = lock();
-    let Some(len) = folded.partial.remove(&address.0) else {
-        return folded.holds(address.span(1));
-    };
-    folded.ranges.retain(|start, _| !address.span(len).range().contains(start));
-    // SAFETY: `allocate_partly` made this mapping, and the program is done with it.
-    unsafe { libc::munmap(address.0 as _, len) };
-    true
+    with(|folded| {
+        let Some(len) = folded.partial.remove(&address.0) else {
+            return folded.holds(address.span(1));
+        };
+        folded.ranges.retain(|start, _| !address.span(len).range().contains(start));
+        // SAFETY: `allocate_partly` made this mapping, and the program is done with it.
+        unsafe { libc::munmap(address.0 as _, len) };
+        true
+    })
 }
 
 #[inline]
 pub(super) fn holds(span: Span) -> bool {
-    IN_USE.load(Relaxed) && lock().holds(span)
+    IN_USE.load(Relaxed) && with(|folded| folded.holds(span))
 }
 
 impl Folded {

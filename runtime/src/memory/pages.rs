@@ -26,7 +26,10 @@ pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
 }
 
 /// The parts of `range` before and after `hole`, unless they are empty.
-pub fn without(range: Range<usize>, hole: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
+pub fn without(
+    range: Range<usize>,
+    hole: &Range<usize>,
+) -> impl Iterator<Item = Range<usize>> + use<> {
     let parts = [range.start..hole.start.min(range.end), hole.end.max(range.start)..range.end];
     parts.into_iter().filter(|part| !part.is_empty())
 }
@@ -68,8 +71,9 @@ pub fn memory_file(len: usize) -> io::Result<File> {
 pub unsafe fn map_over(pages: &Range<usize>, file: &File, sharing: i32) -> io::Result<()> {
     let flags = sharing | libc::MAP_FIXED | libc::MAP_NORESERVE;
     // SAFETY: the caller's promise.
-    let address =
-        unsafe { libc::mmap(pages.start as _, pages.len(), READ_WRITE, flags, file.as_raw_fd(), 0) };
+    let address = unsafe {
+        libc::mmap(pages.start as _, pages.len(), READ_WRITE, flags, file.as_raw_fd(), 0)
+    };
     mapped(address).map(drop)
 }
 

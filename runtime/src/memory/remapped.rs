@@ -24,7 +24,12 @@ impl Remapped {
     ///
     /// # Safety
     /// `pages` stays mapped and writable, and nothing else writes to it during this call.
-    pub unsafe fn new(pages: Range<usize>, zeroes: usize, processes: usize, map: &PageMap) -> io::Result<Self> {
+    pub unsafe fn new(
+        pages: Range<usize>,
+        zeroes: usize,
+        processes: usize,
+        map: &PageMap,
+    ) -> io::Result<Self> {
         let stride = pages.len().next_multiple_of(TABLE);
         let area = pages::reserve(stride.saturating_mul(processes + 2), libc::PROT_NONE)?;
         let parking = area.next_multiple_of(TABLE) + pages.start % TABLE;
@@ -52,7 +57,8 @@ impl Remapped {
         // Otherwise Linux could put another mapping in the hole, for the next parking to destroy.
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_FIXED;
         // SAFETY: the slot has just been left empty.
-        let plug = unsafe { libc::mmap(slot as _, self.pages.len(), libc::PROT_NONE, flags, -1, 0) };
+        let plug =
+            unsafe { libc::mmap(slot as _, self.pages.len(), libc::PROT_NONE, flags, -1, 0) };
         pages::mapped(plug).map(drop)
     }
 

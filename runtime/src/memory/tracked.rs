@@ -52,7 +52,12 @@ impl Tracked {
     ///
     /// # Safety
     /// `range` stays mapped and writable, and nothing else writes to its pages during this call.
-    pub unsafe fn add(&mut self, range: Range<usize>, zeroes: usize, map: &PageMap) -> io::Result<()> {
+    pub unsafe fn add(
+        &mut self,
+        range: Range<usize>,
+        zeroes: usize,
+        map: &PageMap,
+    ) -> io::Result<()> {
         if range.len() <= ALWAYS_WATCHED {
             // SAFETY: the caller's promise.
             unsafe { self.add_watched(range) };
@@ -74,9 +79,11 @@ impl Tracked {
     /// # Safety
     /// `range` stays mapped and writable.
     pub unsafe fn add_watched(&mut self, range: Range<usize>) {
-        // SAFETY: the caller's promise.
-        let pristine = Box::from(&*unsafe { pages::bytes(range.clone()) });
-        self.watched.push(Watched { start: range.start, pristine });
+        for start in range.clone().step_by(PAGE) {
+            // SAFETY: the caller's promise.
+            let pristine = Box::from(&*unsafe { pages::bytes(start..range.end.min(start + PAGE)) });
+            self.watched.push(Watched { start, pristine });
+        }
     }
 
     /// Starts to watch the cold pages that `written` touches.
@@ -95,7 +102,9 @@ impl Tracked {
     pub fn warm_written(&mut self, map: &PageMap) {
         for region in &mut self.regions {
             if region.is_cold.contains(&true) {
-                map.written(pages::around(&region.range), |page| region.warm(page, &mut self.watched));
+                map.written(pages::around(&region.range), |page| {
+                    region.warm(page, &mut self.watched)
+                });
             }
         }
     }
@@ -149,7 +158,8 @@ impl Tracked {
     fn diverge(&mut self, piece: &Watched, live: &[u8]) {
         const WORTH_WATCHING: usize = 4 * LINE;
         let lines = live.chunks(LINE).zip(piece.pristine.chunks(LINE)).enumerate();
-        let mut changed = lines.filter(|(_, (now, first))| now != first).map(|(line, _)| line * LINE);
+        let mut changed =
+            lines.filter(|(_, (now, first))| now != first).map(|(line, _)| line * LINE);
         let first = changed.next().unwrap_or(0);
         let mut end = first + LINE;
         for next in changed {

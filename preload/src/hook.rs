@@ -1,0 +1,84 @@
+//! How a function of libc is replaced.
+
+use runtime::call::{self, Call, Context};
+use runtime::failure::{self, Failure};
+use runtime::memory::Address;
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The address of libc's own function of this name.
+macro_rules! next {
+    ($name:ident) => {{
+        static FOUND: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+        $crate::hook::find(&FOUND, concat!(stringify!($name), "\0"))
+    }};
+}
+
+/// Exports functions in place of libc's. In each body, the name between bars calls libc's own.
+macro_rules! hooks {
+    ($(
+        $(#[$attribute:meta])*
+        fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? = |$real:pat_param| $body:expr;
+    )*) => {$(
+        $(#[$attribute])*
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name($($argument: $type),*) $(-> $result)? {
+            type Function = unsafe extern "C" fn($($type),*) $(-> $result)?;
+            // SAFETY: this is the signature of libc's function, and the program vouches for the
+            // arguments, which are passed on or replaced by valid ones.
+            let $real = |$($argument: $type),*| unsafe {
+                std::mem::transmute::<usize, Function>(next!($name))($($argument),*)
+            };
+            $body
+        }
+    )*};
+}
+
+/// Exports functions that fail by name in a simulated process, and are libc's own elsewhere.
+macro_rules! refused {
+    ($why:literal: $($name:ident),*) => {$(
+        const _: () = {
+            extern "C" fn target() -> usize {
+                $crate::hook::refuse(stringify!($name), $why);
+                next!($name)
+            }
+            runtime::export_forwarding!($name, target);
+        };
+    )*};
+}
+
+/// `name` ends in a zero.
+pub fn find(found: &AtomicUsize, name: &'static str) -> usize {
+    if found.load(Relaxed) == 0 {
+        // SAFETY: the name is a C string.
+        found
+            .store(unsafe { libc::dlsym(libc::RTLD_NEXT, name.as_ptr().cast()) } as usize, Relaxed);
+    }
+    found.load(Relaxed)
+}
+
+/// Whether the caller is a simulated process, on any of its threads.
+#[inline]
+pub fn is_simulated() -> bool {
+    matches!(call::context(), Context::Process | Context::Pinned)
+}
+
+/// Starts a call, if the caller can make requests.
+#[inline]
+pub fn enter(name: &'static str) -> Option<Call> {
+    (call::context() == Context::Process).then(|| call::enter(name, Address::NULL))
+}
+
+/// Sets `errno`, and gives the -1 that goes with it.
+pub fn error<T: From<i8>>(errno: c_int) -> T {
+    // SAFETY: every thread has an `errno`.
+    unsafe { *libc::__errno_location() = errno };
+    T::from(-1)
+}
+
+/// Fails if a simulated process makes this call.
+pub fn refuse(name: &str, why: &str) {
+    if is_simulated() {
+        failure::fail(Failure::Unsupported(format!("{name} is not simulated: {why}")));
+    }
+}

@@ -1,0 +1,158 @@
+//! The progress line, and the summary and report that end a run.
+
+use crate::compute::{self, Moment};
+use crate::failure::Failure;
+use crate::solo::Solo;
+use crate::{arch, clock, output, process, request};
+use sim_core::kernel::{ProcessId, Traffic};
+use std::path::PathBuf;
+
+const REPORT_VERSION: u32 = 1;
+
+struct Run {
+    start: Moment,
+    report: Option<PathBuf>,
+    quiet: bool,
+    /// The first process to exit with a status other than 0, that status, and how many did so.
+    failed: Option<(ProcessId, i32, usize)>,
+}
+
+static RUN: Solo<Option<Run>> = Solo::new(None);
+
+pub fn set_up(start: Moment, report: Option<PathBuf>, quiet: bool) {
+    *RUN.borrow_mut() = Some(Run { start, report, quiet, failed: None });
+}
+
+pub fn note_exit(process: ProcessId, status: i32) {
+    if let Some(run) = RUN.borrow_mut().as_mut().filter(|_| status != 0) {
+        run.failed.get_or_insert((process, status, 0)).2 += 1;
+    }
+}
+
+fn traffic() -> Traffic {
+    let desk = request::DESK.try_borrow_mut();
+    desk.and_then(|desk| Some(desk.as_ref()?.kernel.traffic())).unwrap_or_default()
+}
+
+/// Ends the real process. A failure has already been told.
+pub fn finish(failure: Option<&Failure>) -> ! {
+    let mut status = failure.map_or(0, Failure::status);
+    if let Some(run) = RUN.try_borrow_mut().and_then(|mut run| run.take()) {
+        output::clear_progress();
+        if let Some((process, code, count)) = run.failed {
+            let others =
+                if count > 1 { format!(", the first of {count} to fail") } else { String::new() };
+            output::say(&format!("rank {} exited with status {code}{others}", process.0));
+            status = code;
+        }
+        let (traffic, real_time) = (traffic(), run.start.elapsed());
+        if !run.quiet {
+            summarise(traffic, real_time);
+        }
+        if let Some(path) = run.report {
+            let report = serde_json::json!({
+                "version": REPORT_VERSION,
+                "outcome": failure.map_or(if status == 0 { "ok" } else { "exit" }, Failure::name),
+                "status": status,
+                "ranks": process::count(),
+                "simulated_time": clock::published().0,
+                "real_time": real_time,
+                "messages": traffic.messages,
+                "bytes": traffic.bytes,
+                "computation_measured": compute::is_charged(),
+                "host_speed": compute::machine_speed(),
+            });
+            if let Err(error) = std::fs::write(&path, format!("{report:#}\n")) {
+                output::say(&format!("cannot write the report {}: {error}", path.display()));
+                status = status.max(1);
+            }
+        }
+    }
+    end_real_process(status)
+}
+
+/// Each process has run its own exit handlers, so the real one must run none.
+pub fn end_real_process(status: i32) -> ! {
+    loop {
+        // SAFETY: ends the process. libc's own function is hooked.
+        unsafe { libc::syscall(libc::SYS_exit_group, status) };
+    }
+}
+
+fn summarise(traffic: Traffic, real_time: f64) {
+    output::say(&format!(
+        "simulated time {}, real time {}; {}, {}, {}",
+        duration(clock::published().0, 6),
+        duration(real_time, 3),
+        counted(process::count() as u64, "rank"),
+        counted(traffic.messages, "message"),
+        counted(traffic.bytes, "byte"),
+    ));
+    let speed = compute::machine_speed() / 1e9;
+    output::say(&match (compute::is_charged(), process::config().host_speed) {
+        (false, _) => "computation was not measured".into(),
+        (true, Some(_)) => {
+            format!("computation was measured, with this machine as {speed} Gflop/s")
+        }
+        (true, None) => format!(
+            "computation was measured, with this machine as rank 0's host ({speed} Gflop/s); \
+             --cfg=smpi/host-speed changes that"
+        ),
+    });
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// With this many significant digits, in the unit that suits it.
+pub fn duration(seconds: f64, digits: i32) -> String {
+    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")];
+    let Some((unit, name)) = units.into_iter().find(|&(unit, _)| seconds >= unit) else {
+        return "0 s".into();
+    };
+    let decimals = (digits - 1 - (seconds / unit).log10().floor() as i32).max(0);
+    format!("{:.*} {name}", decimals as usize, seconds / unit)
+}
+
+/// The line that a long run shows on a terminal.
+pub struct Progress {
+    /// The tick of its next update.
+    due: Option<u64>,
+}
+
+impl Progress {
+    pub fn start() -> Self {
+        let is_wanted =
+            RUN.borrow().as_ref().is_some_and(|run| !run.quiet) && output::is_terminal();
+        Self { due: is_wanted.then(|| compute::tick_after(1.5)) }
+    }
+
+    #[inline]
+    pub fn update(&mut self) {
+        if self.due.is_some_and(|due| arch::ticks() > due) {
+            self.show();
+        }
+    }
+
+    #[cold]
+    fn show(&mut self) {
+        self.due = Some(compute::tick_after(0.25));
+        let real_time = RUN.borrow().as_ref().map_or(0.0, |run| run.start.elapsed());
+        let (simulated, messages) = (duration(clock::published().0, 4), traffic().messages);
+        output::show_progress(&format!(
+            "{simulated} simulated in {real_time:.0} s, {messages} messages"
+        ));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::duration;
+
+    #[test]
+    fn durations_keep_their_significant_digits() {
+        let shown = [0.0, 2.5e-8, 0.0123456, 1.0, 86_400.4].map(|seconds| duration(seconds, 4));
+        assert_eq!(shown, ["0 s", "25.00 ns", "12.35 ms", "1.000 s", "86400 s"]);
+    }
+}
