@@ -146,7 +146,9 @@ impl Attribute {
                     return Value::Directory(std::env::current_dir().unwrap_or_default());
                 }
                 Self::Stream(fd) => {
-                    return Value::Stream(descriptor::duplicate(fd).map(|fd| Descriptor(fd.into())));
+                    return Value::Stream(
+                        descriptor::duplicate(fd).map(|fd| Descriptor(fd.into())),
+                    );
                 }
                 Self::Umask => {
                     words[0] = libc::syscall(libc::SYS_umask, 0) as u64;

@@ -8,7 +8,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use goblin::elf::{Elf, dynamic, header, section_header::SHN_UNDEF};
+use goblin::elf::{Elf, Symtab, dynamic, header, section_header::SHN_UNDEF};
+use goblin::strtab::Strtab;
 
 /// The soname of our library.
 pub const SONAME: &str = "libmpich.so.12";
@@ -95,7 +96,8 @@ impl Program {
         let elf = Elf::parse(&bytes)?;
         elf.libraries.iter().try_for_each(|soname| check_library(soname))?;
         let loader = loader(&elf)?;
-        check_definitions(&elf)?;
+        check_allocator(&elf)?;
+        check_own_mpi(&elf, &bytes)?;
         check_privileges(&file.metadata()?)?;
         let needed = elf.libraries.iter().map(|&soname| soname.to_owned()).collect();
         // `$ORIGIN` is the folder of the file itself, not that of a link to it.
@@ -183,24 +185,36 @@ fn loader(elf: &Elf) -> Result<PathBuf, Unfit> {
     if glibc && path.exists() { Ok(path.into()) } else { Err(Unfit::OtherLoader(loader.into())) }
 }
 
-/// What the executable defines itself comes before anything that is preloaded.
-fn check_definitions(elf: &Elf) -> Result<(), Unfit> {
-    let tables = [(&elf.dynsyms, &elf.dynstrtab), (&elf.syms, &elf.strtab)];
-    let [exported, all] = tables.map(|(symbols, names)| {
-        move |name: &str| {
-            let mut defined = symbols.iter().filter(|s| s.st_shndx != SHN_UNDEF as usize);
-            defined.any(|symbol| names.get_at(symbol.st_name) == Some(name))
-        }
-    });
-    if exported("malloc") {
-        let sanitizers = ["__asan_init", "__tsan_init", "__msan_init", "__lsan_init"];
-        return Err(match sanitizers.into_iter().find(|name| exported(name) || all(name)) {
-            Some(symbol) => Unfit::Sanitizer(format!("it defines {symbol}")),
-            None => Unfit::Allocator("in the executable".into()),
-        });
+fn defines(symbols: &Symtab, names: &Strtab, name: &str) -> bool {
+    let mut defined = symbols.iter().filter(|symbol| symbol.st_shndx != SHN_UNDEF as usize);
+    defined.any(|symbol| names.get_at(symbol.st_name) == Some(name))
+}
+
+/// What the executable exports comes before anything that is preloaded.
+fn check_allocator(elf: &Elf) -> Result<(), Unfit> {
+    let exports = |name| defines(&elf.dynsyms, &elf.dynstrtab, name);
+    if !exports("malloc") {
+        return Ok(());
     }
-    // A profiling tool defines `MPI_Init`, but only MPI itself defines `PMPI_Init`.
-    if all("PMPI_Init") { Err(Unfit::StaticMpi) } else { Ok(()) }
+    let mut sanitizers = ["__asan_init", "__tsan_init", "__msan_init", "__lsan_init"].into_iter();
+    Err(match sanitizers.find(|name| exports(name) || defines(&elf.syms, &elf.strtab, name)) {
+        Some(symbol) => Unfit::Sanitizer(format!("it defines {symbol}")),
+        None => Unfit::Allocator("in the executable".into()),
+    })
+}
+
+/// With an MPI of its own, each rank would take itself for the only one.
+fn check_own_mpi(elf: &Elf, bytes: &[u8]) -> Result<(), Unfit> {
+    if elf.libraries.iter().any(|soname| is_mpich(soname)) {
+        return Ok(());
+    }
+    // A profiling tool defines `MPI_Init`, but only MPI itself defines `PMPI_Init`. Once the
+    // symbols are stripped, MPICH still shows by a name that it keeps for its error messages.
+    let holds_mpi = match elf.syms.is_empty() {
+        false => defines(&elf.syms, &elf.strtab, "PMPI_Init"),
+        true => memchr::memmem::find(bytes, b"MPIR_Err_create_code\0").is_some(),
+    };
+    if holds_mpi { Err(Unfit::StaticMpi) } else { Ok(()) }
 }
 
 fn check_privileges(file: &std::fs::Metadata) -> Result<(), Unfit> {

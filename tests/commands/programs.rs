@@ -140,8 +140,11 @@ fn a_program_that_cannot_be_preloaded_into_is_refused() {
         cc(&scratch, PLAIN_C, &format!("{flags} -o program"));
         refused(&scratch.join("program"), &words);
     }
-    cc(&scratch, &format!("int PMPI_Init() {{ return 0; }} {PLAIN_C}"), "-o program");
-    refused(&scratch.join("program"), &["own copy of MPI"]);
+    let mpi = r#"const char *PMPI_Init() { return "MPIR_Err_create_code"; }"#;
+    for flags in ["-o program", "-s -o program"] {
+        cc(&scratch, &format!("{mpi} {PLAIN_C}"), flags);
+        refused(&scratch.join("program"), &["own copy of MPI"]);
+    }
 }
 
 #[test]
