@@ -2,7 +2,8 @@
 
 mod placement;
 
-use std::ffi::{CStr, CString, OsStr};
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
+use std::mem::transmute;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -196,13 +197,20 @@ impl Launch {
     }
 }
 
+/// Calls libc's own functions: a program such as bash defines others, which do not work yet.
 fn restore(name: &str, value: Option<&[u8]>) {
+    type Set = unsafe extern "C" fn(*const c_char, *const c_char, c_int) -> c_int;
+    type Unset = unsafe extern "C" fn(*const c_char) -> c_int;
     let Ok(name) = CString::new(name) else { return };
-    // SAFETY: both strings end in a zero, and no other thread reads the environment yet.
+    // SAFETY: libc has both functions, with these types. The strings end in a zero, and no other
+    // thread reads the environment yet.
     unsafe {
+        let find = |function: &CStr| libc::dlsym(libc::RTLD_NEXT, function.as_ptr());
+        let set = transmute::<*mut c_void, Set>(find(c"setenv"));
+        let unset = transmute::<*mut c_void, Unset>(find(c"unsetenv"));
         match value.and_then(|value| CString::new(value).ok()) {
-            Some(value) => libc::setenv(name.as_ptr(), value.as_ptr(), 1),
-            None => libc::unsetenv(name.as_ptr()),
+            Some(value) => set(name.as_ptr(), value.as_ptr(), 1),
+            None => unset(name.as_ptr()),
         };
     }
 }

@@ -73,6 +73,12 @@ fn a_program_without_mpi_runs_once_for_each_rank() {
 }
 
 #[test]
+fn the_children_of_a_program_are_not_simulated() {
+    let ran = smpirun(2).args(["bash", "-c", "/bin/echo child; true"]).run().success();
+    assert_eq!(ran.stdout, "child\nchild\n");
+}
+
+#[test]
 fn a_bare_name_is_looked_for_in_the_working_directory_first() {
     let scratch = Scratch::new();
     std::os::unix::fs::symlink(locator(), scratch.join("test")).unwrap();
