@@ -1,5 +1,33 @@
 //! MPI on the simulation kernel.
+//!
+//! The table in `api/` describes the API. From it the build script derives the entry points of
+//! `front`, which knows the ABI and holds all the `unsafe`. The rest is the core: it sees only the
+//! types of `api`, and does its work by requests of the runtime.
+
+#![deny(unsafe_code)]
+
+mod api;
+mod attribute;
+mod buffer;
+mod collective;
+mod comm;
+mod datatype;
+mod environment;
+mod error;
+#[allow(unsafe_code)]
+mod front;
+mod group;
+mod handles;
+mod info;
+mod op;
+mod point_to_point;
+mod process;
+mod request;
+mod smpi;
+mod topology;
 
 /// What the runtime asks of MPI.
-pub const API: runtime::process::Api =
-    runtime::process::Api { describe_wait: |_| "an operation".into(), on_exit: |_| {} };
+pub const API: runtime::process::Api = runtime::process::Api {
+    describe_wait: request::purpose::describe,
+    on_exit: environment::on_exit,
+};

@@ -1,0 +1,2 @@
+/* Where programs written for SimGrid look for mpi.h. */
+#include "../mpi.h"

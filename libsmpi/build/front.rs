@@ -1,0 +1,173 @@
+//! Writes the enums that the core sees, and the entry points that lead to it from the MPICH ABI.
+
+use crate::table::{Argument, Family, Function, Parameter, Role};
+
+/// Each constant of `family`: its variant, its name and its value.
+fn variants(family: &Family) -> impl Iterator<Item = (String, &String, &String)> {
+    family.constants.iter().map(|(name, value)| {
+        let bare = name.split_once('_').expect("a name starts with MPI_").1;
+        let bare = bare.strip_prefix(&family.prefix).unwrap_or(bare);
+        let escape = if bare.starts_with(char::is_numeric) { "_" } else { "" };
+        (format!("{escape}{bare}"), name, value)
+    })
+}
+
+fn named(families: &[Family]) -> impl Iterator<Item = &Family> {
+    families.iter().filter(|family| !family.name.is_empty())
+}
+
+pub fn enums(families: &[Family]) -> String {
+    let line = |family: &Family| {
+        let list: String =
+            variants(family).map(|(v, name, _)| format!("{v} = {name:?}, ")).collect();
+        format!("family!({}: {list});\n", family.name)
+    };
+    named(families).map(line).collect()
+}
+
+fn int(text: &str) -> i32 {
+    match text.strip_prefix("0x") {
+        Some(digits) => u32::from_str_radix(digits, 16).expect(text).cast_signed(),
+        None => text.parse().expect(text),
+    }
+}
+
+pub fn encodings(families: &[Family]) -> String {
+    let mut text = String::new();
+    for family in named(families) {
+        let list: String =
+            variants(family).map(|(v, _, value)| format!("{v} = {}, ", int(value))).collect();
+        text += &format!("encoding!({}, {}: {list});\n", family.name, int(&family.mask));
+    }
+    text
+}
+
+fn rust_type(kind: &str) -> String {
+    if let Some(kind) = kind.strip_suffix('?') {
+        return format!("Option<{}>", rust_type(kind));
+    }
+    match kind {
+        "int" | "Fint" => "i32",
+        "Aint" | "Count" | "Offset" => "i64",
+        "size_t" => "usize",
+        "double" => "f64",
+        "char" => "u8",
+        "flag" => "bool",
+        "void" => "()",
+        "void*" | "pointer" => "Address",
+        "attribute" => "Attribute",
+        "argument" => "Argument",
+        "weight" => "Weight",
+        "fortran_status" => "Status",
+        family => family,
+    }
+    .into()
+}
+
+fn is_pointer(parameter: &Parameter) -> bool {
+    parameter.stars > 0 || !parameter.dimensions.is_empty()
+}
+
+/// The expression that turns `parameter` into what the core takes.
+fn decoded(parameter: &Parameter, families: &[Family]) -> String {
+    let Parameter { kind, name, dimensions, .. } = parameter;
+    let rust = rust_type(kind);
+    let capacity = families.iter().flat_map(|family| &family.constants);
+    let mut capacity = capacity.filter(|(constant, _)| *dimensions == format!("[{constant}]"));
+    match (kind.as_str(), capacity.next()) {
+        _ if !is_pointer(parameter) => format!("<{rust}>::decode(r#{name})"),
+        ("void", _) => format!("r#{name}"),
+        ("choice", _) => format!("encoding::choice(r#{name})"),
+        ("char", Some((_, capacity))) => {
+            format!("Text(encoding::required(r#{name}, {name:?})?, {capacity})")
+        }
+        ("char", _) if parameter.constant => format!("encoding::string(r#{name}, {name:?})?"),
+        _ if kind.ends_with("_function") => format!("callback::{}(r#{name})", callback(kind)),
+        _ if dimensions.is_empty() => format!("encoding::required::<{rust}>(r#{name}, {name:?})?"),
+        _ => format!("encoding::array::<{rust}>(r#{name}, {name:?})"),
+    }
+}
+
+fn callback(kind: &str) -> &str {
+    let kinds = ["copy", "delete", "errhandler", "user"];
+    kinds.into_iter().find(|known| kind.to_lowercase().contains(known)).expect(kind)
+}
+
+fn argument(argument: &Argument, families: &[Family]) -> String {
+    let values: Vec<_> = argument.parameters.iter().map(|p| decoded(p, families)).collect();
+    let names: Vec<_> = argument.parameters.iter().map(|p| &p.name).collect();
+    match &argument.bundle {
+        Some(bundle) => format!("{bundle}({}, &{names:?})", values.join(", ")),
+        None => values.join(""),
+    }
+}
+
+/// Decodes the arguments, calls the core and stores what it returns.
+fn body(function: &Function, (path, leading): &(String, String), families: &[Family]) -> String {
+    let given = function.arguments.iter().filter(|a| a.parameters[0].role == Role::Given);
+    let mut values: Vec<_> = given.map(|a| argument(a, families)).collect();
+    if !leading.is_empty() {
+        values.insert(0, leading.clone());
+    }
+    let call = format!("crate::{path}({})", values.join(", "));
+    if function.returns.is_some() {
+        return call;
+    }
+    let (mut before, mut results, mut after) = (String::new(), Vec::new(), String::new());
+    for out in function.parameters().filter(|parameter| parameter.role == Role::Out) {
+        let name = &out.name;
+        before += &format!("let r#{name} = {}; ", decoded(out, families));
+        if out.kind == "Comm" {
+            before += &format!("r#{name}.set(Comm::NULL); ");
+        }
+        results.push(format!("new_{name}"));
+        after += &format!("r#{name}.set(new_{name}); ");
+    }
+    match &results[..] {
+        [] => format!("{call}.map(drop)"),
+        [result] => format!("{before}let {result} = {call}?; {after}Ok(())"),
+        _ => format!("{before}let ({}) = {call}?; {after}Ok(())", results.join(", ")),
+    }
+}
+
+fn served(function: &Function, core: &(String, String), families: &[Family]) -> String {
+    let raw = |parameter: &Parameter| {
+        let prefix = if parameter.role == Role::Unused { "_" } else { "r#" };
+        let rust =
+            if is_pointer(parameter) { "Address".into() } else { rust_type(&parameter.kind) };
+        format!("{prefix}{}: Raw<{rust}>, ", parameter.name)
+    };
+    let (name, list) = (&function.name, function.parameters().map(raw).collect::<String>());
+    let when = match function.when.as_str() {
+        "" => "When::Initialized",
+        "anytime" => "When::Anytime",
+        "anywhere" => "When::Anywhere",
+        other => panic!("{name} has the unknown mark {other}"),
+    };
+    let body = body(function, core, families);
+    let (returns, call) = match &function.returns {
+        Some(kind) => (rust_type(kind), format!("evaluate({name:?}, {when}, || {{ {body} }})")),
+        None => {
+            let comm = function
+                .parameters()
+                .find(|p| p.kind == "Comm" && p.role == Role::Given && !is_pointer(p));
+            let comm = comm.map_or("Comm::NULL".into(), |comm| decoded(comm, families));
+            ("Code".into(), format!("serve({name:?}, {when}, {comm}, || {{ {body} }})"))
+        }
+    };
+    let mut text = format!(
+        "extern \"C\" fn serve_{name}({list}) -> Raw<{returns}> {{ <{returns}>::encode({call}) }}\n"
+    );
+    for symbol in function.symbols() {
+        text += &format!("entry!({symbol}, serve_{name});\n");
+    }
+    text
+}
+
+pub fn entries<'a>(families: &[Family], functions: impl Iterator<Item = &'a Function>) -> String {
+    let entry = |function: &Function| match &function.core {
+        Some(core) => served(function, core, families),
+        None => function.symbols().iter().map(|symbol| format!("unserved!({symbol});\n")).collect(),
+    };
+    functions.map(entry).collect()
+}

@@ -1,0 +1,107 @@
+//! Typed data in the program's memory.
+
+use crate::api::{Choice, Code, Data};
+use crate::datatype::{self, Typemap};
+use crate::error::{Result, ensure, error, natural};
+use runtime::memory::{Address, Span};
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Buffer {
+    pub address: Address,
+    pub count: usize,
+    pub map: Rc<Typemap>,
+}
+
+impl Data {
+    #[inline]
+    pub fn check(self) -> Result<Buffer> {
+        let Self(choice, count, datatype, [buffer_name, count_name, type_name]) = self;
+        let count = natural(count, count_name, Code::COUNT)?;
+        Buffer::new(choice, buffer_name, count, datatype::committed(datatype, type_name)?)
+    }
+
+    pub fn is_in_place(self) -> bool {
+        self.0 == Choice::InPlace
+    }
+}
+
+impl Buffer {
+    #[inline]
+    pub fn new(choice: Choice, name: &str, count: usize, map: Rc<Typemap>) -> Result<Self> {
+        let address = match choice {
+            Choice::At(address) => address,
+            Choice::InPlace => return Err(error!(BUFFER, "{name} may not be MPI_IN_PLACE here")),
+        };
+        let bytes = count.checked_mul(map.size).filter(|&bytes| bytes <= isize::MAX as usize);
+        ensure!(bytes.is_some(), COUNT, "{name} would be larger than any memory");
+        // A null pointer is also MPI_BOTTOM, from which a datatype may give absolute addresses.
+        let exists = !address.is_null() || bytes == Some(0) || map.true_bounds.start != 0;
+        ensure!(exists, BUFFER, "{name} is a null pointer");
+        Ok(Self { address, count, map })
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.count * self.map.size
+    }
+
+    /// The `count` copies of the datatype from copy number `first` on.
+    #[inline]
+    pub fn part(&self, first: i64, count: usize) -> Self {
+        let address = self.address.offset((first * self.map.extent()) as isize);
+        Self { address, count, map: self.map.clone() }
+    }
+
+    fn first_byte(&self) -> Address {
+        self.address.offset(self.map.true_bounds.start as isize)
+    }
+
+    /// The data, if they are contiguous.
+    #[inline]
+    pub fn span(&self) -> Option<Span> {
+        self.map.is_dense(self.count).then(|| self.first_byte().span(self.bytes()))
+    }
+
+    /// Whether there are data, and they all lie in memory whose content means nothing.
+    #[inline]
+    pub fn is_folded(&self) -> bool {
+        let hull = self.map.hull(self.count);
+        let span = self.address.offset(hull.start as isize).span((hull.end - hull.start) as usize);
+        self.bytes() > 0 && span.is_folded()
+    }
+
+    /// Refuses the same buffer as both input and output.
+    #[inline]
+    pub fn check_apart(&self, other: &Self, [name, other_name]: [&str; 2]) -> Result<()> {
+        let apart = self.first_byte() != other.first_byte() || self.bytes().min(other.bytes()) == 0;
+        ensure!(apart || self.is_folded(), BUFFER, "{name} and {other_name} are the same buffer");
+        Ok(())
+    }
+
+    #[inline]
+    pub fn pack(&self, packed: &mut Vec<u8>) {
+        packed.reserve(self.bytes());
+        self.map.spans(0, self.count, &mut |offset, length| {
+            self.address.offset(offset as isize).span(length).append_to(packed);
+            Some(())
+        });
+    }
+
+    pub fn packed(&self) -> Vec<u8> {
+        let mut packed = Vec::new();
+        self.pack(&mut packed);
+        packed
+    }
+
+    /// Takes as many of the bytes as fit.
+    #[inline]
+    pub fn unpack(&self, mut packed: &[u8]) {
+        self.map.spans(0, self.count, &mut |offset, length| {
+            let bytes;
+            (bytes, packed) = packed.split_at(length.min(packed.len()));
+            self.address.offset(offset as isize).write_bytes(bytes);
+            (!packed.is_empty()).then_some(())
+        });
+    }
+}

@@ -1,0 +1,93 @@
+//! Buffers that hold one block for each rank.
+
+use super::meeting::Cuts;
+use crate::api::{Choice, Code, Data, Datatype, Pointer, Varying};
+use crate::buffer::Buffer;
+use crate::datatype;
+use crate::error::Result;
+
+pub enum Blocks {
+    /// The whole buffer, and the count of one block.
+    Even(Buffer, usize),
+    Uneven(Vec<Buffer>),
+}
+
+impl Blocks {
+    #[inline]
+    pub fn block(&self, rank: u32) -> Buffer {
+        match self {
+            Self::Even(whole, count) => whole.part(i64::from(rank) * *count as i64, *count),
+            Self::Uneven(blocks) => blocks[rank as usize].clone(),
+        }
+    }
+
+    pub fn buffers(&self) -> &[Buffer] {
+        match self {
+            Self::Even(whole, _) => std::slice::from_ref(whole),
+            Self::Uneven(blocks) => blocks,
+        }
+    }
+
+    pub fn cuts(&self) -> Cuts {
+        match self {
+            Self::Even(whole, count) => Cuts::Every(count * whole.map.size),
+            Self::Uneven(blocks) => Cuts::between(blocks.iter().map(Buffer::bytes)),
+        }
+    }
+}
+
+/// The arguments that describe such a buffer.
+pub trait Layout: Copy {
+    fn choice(self) -> Choice;
+    fn blocks(self, ranks: u32) -> Result<Blocks>;
+}
+
+impl Layout for Data {
+    fn choice(self) -> Choice {
+        self.0
+    }
+
+    fn blocks(self, ranks: u32) -> Result<Blocks> {
+        let Buffer { count, map, .. } = self.check()?;
+        Ok(Blocks::Even(Buffer::new(self.0, self.3[0], count * ranks as usize, map)?, count))
+    }
+}
+
+impl Layout for Varying<Datatype> {
+    fn choice(self) -> Choice {
+        self.0
+    }
+
+    fn blocks(self, ranks: u32) -> Result<Blocks> {
+        let Self(choice, counts, displacements, datatype, [name, .., type_name]) = self;
+        let map = datatype::committed(datatype, type_name)?;
+        let counts = counts.read_naturals(ranks as usize, Code::COUNT)?;
+        let blocks =
+            counts.into_iter().zip(displacements.read(ranks as usize)?).map(|(count, first)| {
+                Ok(Buffer::new(choice, name, count, map.clone())?.part(first.into(), count))
+            });
+        blocks.collect::<Result<_>>().map(Blocks::Uneven)
+    }
+}
+
+/// Here the displacements are in bytes.
+impl Layout for Varying<Pointer<Datatype>> {
+    fn choice(self) -> Choice {
+        self.0
+    }
+
+    fn blocks(self, ranks: u32) -> Result<Blocks> {
+        let Self(choice, counts, displacements, datatypes, [name, .., type_name]) = self;
+        let ranks = ranks as usize;
+        let (displacements, datatypes) = (displacements.read(ranks)?, datatypes.read(ranks)?);
+        let block = |(rank, count): (usize, usize)| {
+            // Programs leave the datatype of an empty block unset.
+            let datatype = if count == 0 { Datatype::BYTE } else { datatypes[rank] };
+            let block =
+                Buffer::new(choice, name, count, datatype::committed(datatype, type_name)?)?;
+            Ok(Buffer { address: block.address.offset(displacements[rank] as isize), ..block })
+        };
+        let counts = counts.read_naturals(ranks, Code::COUNT)?;
+        counts.into_iter().enumerate().map(block).collect::<Result<_>>().map(Blocks::Uneven)
+    }
+}

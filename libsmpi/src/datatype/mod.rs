@@ -1,0 +1,135 @@
+//! Datatypes, by handle.
+
+pub mod array;
+pub mod constructor;
+mod external32;
+pub mod fortran;
+pub mod pack;
+pub mod primitive;
+pub mod query;
+mod typemap;
+
+pub use typemap::Typemap;
+
+use crate::api::{Argument, Combiner, Datatype, Owner, Pointer};
+use crate::error::{Result, ensure, error};
+use crate::handles::Handle;
+use crate::{attribute, process};
+use runtime::Solo;
+use std::rc::Rc;
+
+/// The call that made a datatype, which the program may ask for.
+pub struct Recipe {
+    combiner: Combiner,
+    integers: Vec<Argument>,
+    addresses: Vec<i64>,
+    datatypes: Vec<Ingredient>,
+}
+
+/// A datatype that another was made from, which outlives its handle.
+#[derive(Clone)]
+enum Ingredient {
+    Permanent(Datatype),
+    Derived(Entry),
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    map: Rc<Typemap>,
+    recipe: Rc<Recipe>,
+    committed: bool,
+}
+
+impl Entry {
+    /// Whether it counts as predefined, although a call made it.
+    fn is_permanent(&self) -> bool {
+        use Combiner::{F90_COMPLEX, F90_INTEGER, F90_REAL};
+        matches!(self.recipe.combiner, F90_INTEGER | F90_REAL | F90_COMPLEX)
+    }
+}
+
+/// The predefined types that have been used, which are few enough to search.
+static PREDEFINED: Solo<Vec<(Datatype, Rc<Typemap>)>> = Solo::new(Vec::new());
+
+#[inline]
+fn predefined(datatype: Datatype, name: &str) -> Result<Rc<Typemap>> {
+    let mut known = PREDEFINED.borrow_mut();
+    if let Some((_, map)) = known.iter().find(|(known, _)| *known == datatype) {
+        return Ok(map.clone());
+    }
+    let map = Rc::new(Typemap::predefined(datatype).ok_or_else(|| datatype.invalid(name))?);
+    known.push((datatype, map.clone()));
+    Ok(map)
+}
+
+/// `None` for a predefined type.
+fn entry(datatype: Datatype, name: &str) -> Result<Option<Entry>> {
+    match datatype {
+        Datatype::Other(_) => Ok(Some(process::objects().datatypes.get(datatype, name)?.clone())),
+        _ => predefined(datatype, name).map(|_| None),
+    }
+}
+
+pub fn typemap(datatype: Datatype, name: &str) -> Result<Rc<Typemap>> {
+    entry(datatype, name)?.map_or_else(|| predefined(datatype, name), |entry| Ok(entry.map))
+}
+
+/// The typemap of a datatype that is to describe a buffer.
+#[inline]
+pub fn committed(datatype: Datatype, name: &str) -> Result<Rc<Typemap>> {
+    if !matches!(datatype, Datatype::Other(_)) {
+        return predefined(datatype, name);
+    }
+    let mut objects = process::objects();
+    let entry = objects.datatypes.get(datatype, name)?;
+    ensure!(entry.committed, TYPE, "{name} has not been committed");
+    Ok(entry.map.clone())
+}
+
+impl Recipe {
+    fn new(
+        combiner: Combiner,
+        integers: &[&[i32]],
+        addresses: &[i64],
+        from: &[Datatype],
+    ) -> Result<Self> {
+        let ingredient = |&datatype: &Datatype| {
+            let derived = entry(datatype, "oldtype")?.filter(|entry| !entry.is_permanent());
+            Ok(derived.map_or(Ingredient::Permanent(datatype), Ingredient::Derived))
+        };
+        Ok(Self {
+            combiner,
+            integers: integers.iter().copied().flatten().copied().map(Argument::Number).collect(),
+            addresses: addresses.to_vec(),
+            datatypes: from.iter().map(ingredient).collect::<Result<_>>()?,
+        })
+    }
+
+    /// Gives a handle to `map`, which is `None` if it overflowed.
+    fn define(self, map: Option<Typemap>) -> Result<Datatype> {
+        let map = map.ok_or_else(|| error!(ARG, "the datatype would be larger than any memory"))?;
+        let entry = Entry { map: map.into(), recipe: self.into(), committed: false };
+        Ok(process::objects().datatypes.insert(entry))
+    }
+}
+
+fn mark_committed(datatype: Datatype) -> Result<()> {
+    if entry(datatype, "datatype")?.is_some() {
+        process::objects().datatypes.get(datatype, "datatype")?.committed = true;
+    }
+    Ok(())
+}
+
+pub fn commit(datatype: Pointer<Datatype>) -> Result<()> {
+    mark_committed(datatype.get())
+}
+
+pub fn free(datatype: Pointer<Datatype>) -> Result<()> {
+    let handle = datatype.get();
+    let derived = entry(handle, "datatype")?.is_some_and(|entry| !entry.is_permanent());
+    ensure!(derived, TYPE, "datatype is predefined, and cannot be freed");
+    attribute::delete_all(Owner::Datatype(handle))?;
+    process::objects().datatypes.remove(handle, "datatype")?;
+    datatype.set(Datatype::NULL);
+    Ok(())
+}

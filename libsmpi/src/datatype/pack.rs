@@ -1,0 +1,106 @@
+//! Packing by the program itself.
+
+use super::{external32, typemap};
+use crate::api::{Bytes, Code, Comm, Data, Datatype, Pointer};
+use crate::comm::Endpoint;
+use crate::error::{Result, ensure, natural};
+use runtime::memory::{Address, Span};
+
+/// Moves `position` past the next `length` bytes of a packed buffer, and gives them.
+fn advance<T: Copy + Into<i64> + TryFrom<usize>>(
+    (buffer, buffer_name): (Address, &str),
+    (size, size_name): (T, &str),
+    position: Pointer<T>,
+    length: usize,
+) -> Result<Span> {
+    let size = natural(size, size_name, Code::COUNT)?;
+    let start = natural(position.get(), "position", Code::ARG)?;
+    ensure!(length == 0 || !buffer.is_null(), ARG, "{buffer_name} is a null pointer");
+    let end = start + length;
+    ensure!(
+        end <= size,
+        TRUNCATE,
+        "{size_name} is {size}, but {length} bytes at {start} need {end}"
+    );
+    position.set(T::try_from(end).ok().expect("the end is within the size"));
+    Ok(buffer.offset(start as isize).span(length))
+}
+
+pub fn pack(
+    data: Data,
+    outbuf: Address,
+    outsize: i32,
+    position: Pointer<i32>,
+    comm: Comm,
+) -> Result<()> {
+    Endpoint::of(comm)?;
+    let data = data.check()?;
+    let mut room = advance((outbuf, "outbuf"), (outsize, "outsize"), position, data.bytes())?.start;
+    data.map.spans(0, data.count, &mut |offset, length| {
+        room.span(length).copy_from(data.address.offset(offset as isize));
+        room = room.offset(length as isize);
+        Some(())
+    });
+    Ok(())
+}
+
+pub fn unpack(
+    inbuf: Address,
+    insize: i32,
+    position: Pointer<i32>,
+    data: Data,
+    comm: Comm,
+) -> Result<()> {
+    Endpoint::of(comm)?;
+    let data = data.check()?;
+    let packed = advance((inbuf, "inbuf"), (insize, "insize"), position, data.bytes())?;
+    packed.with_bytes(|packed| data.unpack(packed));
+    Ok(())
+}
+
+pub fn size(count: i32, datatype: Datatype, comm: Comm) -> Result<Option<i32>> {
+    Endpoint::of(comm)?;
+    let count = natural(count, "incount", Code::COUNT)?;
+    Ok(count.saturating_mul(typemap(datatype, "datatype")?.size).try_into().ok())
+}
+
+fn check_representation(datarep: &[u8]) -> Result<()> {
+    ensure!(datarep == b"external32", UNSUPPORTED_DATAREP, "datarep must be \"external32\"");
+    Ok(())
+}
+
+pub fn pack_external(
+    datarep: Bytes,
+    data: Data,
+    outbuf: Address,
+    outsize: i64,
+    position: Pointer<i64>,
+) -> Result<()> {
+    check_representation(&datarep)?;
+    let data = data.check()?;
+    let external = external32::encode(&data.map, data.count, &data.packed());
+    let room = advance((outbuf, "outbuf"), (outsize, "outsize"), position, external.len())?;
+    room.start.write_bytes(&external);
+    Ok(())
+}
+
+pub fn unpack_external(
+    datarep: Bytes,
+    inbuf: Address,
+    insize: i64,
+    position: Pointer<i64>,
+    data: Data,
+) -> Result<()> {
+    check_representation(&datarep)?;
+    let data = data.check()?;
+    let length = data.count * external32::size(&data.map);
+    let external = advance((inbuf, "inbuf"), (insize, "insize"), position, length)?;
+    data.unpack(&external.with_bytes(|bytes| external32::decode(&data.map, data.count, bytes)));
+    Ok(())
+}
+
+pub fn size_external(datarep: Bytes, count: i32, datatype: Datatype) -> Result<i64> {
+    check_representation(&datarep)?;
+    let count = natural(count, "incount", Code::COUNT)?;
+    Ok((count * external32::size(&*typemap(datatype, "datatype")?)) as i64)
+}

@@ -1,0 +1,145 @@
+//! The start and end of MPI in a process, and what it can learn of its surroundings.
+
+use crate::api::{Code, Comm, Info, Owner, Text, ThreadLevel};
+use crate::collective::{Form, consensus, movement};
+use crate::comm::Endpoint;
+use crate::error::{Error, Result, ensure, error, natural};
+use crate::front::heap;
+use crate::{attribute, info, request};
+use runtime::call::{self, Context};
+use runtime::failure::{self, Failure};
+use runtime::memory::Address;
+use runtime::process::{self, config};
+use runtime::{clock, output};
+use sim_core::kernel::Request;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+
+const INITIALIZED: u8 = 1;
+const FINALIZED: u8 = 2;
+const FUNNELED: u8 = 4;
+
+/// Apart from the rest of a process's state, because any of its threads may ask.
+static PHASES: OnceLock<Box<[AtomicU8]>> = OnceLock::new();
+
+#[inline]
+fn phase() -> u8 {
+    PHASES.get().map_or(0, |phases| phases[process::current().index()].load(Relaxed))
+}
+
+fn advance(flags: u8) {
+    let phases = PHASES.get_or_init(|| (0..process::count()).map(|_| AtomicU8::new(0)).collect());
+    phases[process::current().index()].fetch_or(flags, Relaxed);
+}
+
+#[inline]
+pub fn is_active() -> bool {
+    phase() & (INITIALIZED | FINALIZED) == INITIALIZED
+}
+
+#[inline]
+pub fn check_active() -> Result<()> {
+    let when = || if phase() & FINALIZED == 0 { "before MPI_Init" } else { "after MPI_Finalize" };
+    ensure!(is_active(), OTHER, "it was called {}", when());
+    Ok(())
+}
+
+pub fn init(required: ThreadLevel) -> Result<ThreadLevel> {
+    ensure!(phase() == 0, OTHER, "MPI has already been initialized once");
+    advance(if required == ThreadLevel::SINGLE { INITIALIZED } else { INITIALIZED | FUNNELED });
+    if config().init_delay > 0.0 {
+        runtime::request::run(Request::Sleep(config().init_delay));
+    }
+    consensus::wait_for_all(&Endpoint::of(Comm::WORLD)?)?;
+    thread_level()
+}
+
+pub fn finalize() -> Result<()> {
+    attribute::delete_all(Owner::Comm(Comm::SELF))?;
+    attribute::delete_all(Owner::Comm(Comm::WORLD))?;
+    if config().barrier_finalization {
+        movement::barrier(Form::Blocking, Comm::WORLD)?;
+    }
+    request::settle_orphans();
+    advance(FINALIZED);
+    Ok(())
+}
+
+pub fn on_exit(status: i32) {
+    static WARNED: AtomicBool = AtomicBool::new(false);
+    if is_active() && status == 0 && !WARNED.swap(true, Relaxed) {
+        output::say(&format!("warning: rank {} ended without MPI_Finalize", process::current().0));
+    }
+}
+
+pub fn initialized() -> Result<bool> {
+    Ok(phase() & INITIALIZED != 0)
+}
+
+pub fn finalized() -> Result<bool> {
+    Ok(phase() & FINALIZED != 0)
+}
+
+pub fn thread_level() -> Result<ThreadLevel> {
+    check_active()?;
+    Ok(if phase() & FUNNELED == 0 { ThreadLevel::SINGLE } else { ThreadLevel::FUNNELED })
+}
+
+pub fn is_thread_main() -> Result<bool> {
+    check_active().map(|()| call::context() == Context::Process)
+}
+
+pub fn abort(errorcode: i32) -> Result<()> {
+    failure::fail(Failure::Abort(errorcode))
+}
+
+/// Ends the simulation, as the fatal error handler does.
+pub fn fail(error: &Error) -> ! {
+    let (call, reason) = (call::site().name, &error.0.reason);
+    failure::fail(Failure::Mpi(match error.0.code {
+        Code::Other(_) => format!("{call} failed with an error code of the program's: {reason}"),
+        class => format!("{call} failed with {class}: {reason}"),
+    }))
+}
+
+pub fn version() -> Result<(i32, i32)> {
+    Ok((4, 0))
+}
+
+pub fn library_version(version: Text) -> Result<i32> {
+    Ok(version.set(concat!("Orrery ", env!("CARGO_PKG_VERSION")).as_bytes()))
+}
+
+pub fn processor_name(name: Text) -> Result<i32> {
+    Ok(name.set(process::host_name().as_bytes()))
+}
+
+pub fn time(caller: Address) -> Result<f64> {
+    if call::context() != Context::Process {
+        return Ok(clock::for_thread().0);
+    }
+    let _call = call::enter("MPI_Wtime", caller);
+    Ok(clock::read().0)
+}
+
+pub fn tick() -> Result<f64> {
+    Ok(1e-9)
+}
+
+pub fn allocate(size: i64, info: Info) -> Result<Address> {
+    let hints = info::hints(info)?;
+    let hint = hints.get(b"mpi_minimum_memory_alignment");
+    let alignment = hint.and_then(|hint| str::from_utf8(hint).ok()?.parse().ok());
+    let memory = heap::allocate(natural(size, "size", Code::ARG)?, alignment.unwrap_or(1));
+    memory.ok_or_else(|| error!(NO_MEM, "size is {size}, and there is no such memory"))
+}
+
+pub fn free(base: Address) -> Result<()> {
+    heap::free(base);
+    Ok(())
+}
+
+/// The level is for profilers, which put their own function in front of this one.
+pub fn control_profiling() -> Result<()> {
+    Ok(())
+}

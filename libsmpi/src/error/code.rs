@@ -1,0 +1,89 @@
+//! Error codes and their classes. Each code that MPI itself returns is its own class.
+
+use super::{Result, ensure, error};
+use crate::api::{Bytes, Code, Text};
+use crate::process;
+
+/// A code or class that the program added. The number of its [`Code`] is its position.
+pub struct Added {
+    class: Code,
+    string: Bytes,
+}
+
+fn with_added<R>(number: i32, name: &str, act: impl FnOnce(&mut Added) -> R) -> Result<R> {
+    let mut objects = process::objects();
+    let added = objects.codes.get_mut(number as usize);
+    added.map(act).ok_or_else(|| error!(ARG, "{name} is not an error code"))
+}
+
+pub fn class(errorcode: Code) -> Result<Code> {
+    match errorcode {
+        Code::Other(number) => with_added(number, "errorcode", |added| added.class),
+        class => Ok(class),
+    }
+}
+
+pub fn string(errorcode: Code, string: Text) -> Result<i32> {
+    match errorcode {
+        Code::Other(number) => with_added(number, "errorcode", |added| string.set(&added.string)),
+        class => Ok(string.set(format!("{class}: {}", meaning(class)).as_bytes())),
+    }
+}
+
+pub fn last() -> Code {
+    let count = process::objects().codes.len() as i32;
+    if count == 0 { Code::LASTCODE } else { Code::Other(count - 1) }
+}
+
+fn add(class: Option<Code>) -> Code {
+    let codes = &mut process::objects().codes;
+    let code = Code::Other(codes.len() as i32);
+    codes.push(Added { class: class.unwrap_or(code), string: Bytes::new() });
+    code
+}
+
+pub fn add_class() -> Result<Code> {
+    Ok(add(None))
+}
+
+pub fn add_code(errorclass: Code) -> Result<Code> {
+    ensure!(class(errorclass).ok() == Some(errorclass), ARG, "errorclass is not an error class");
+    Ok(add(Some(errorclass)))
+}
+
+pub fn add_string(errorcode: Code, string: Bytes) -> Result<()> {
+    match errorcode {
+        Code::Other(number) => with_added(number, "errorcode", |added| added.string = string),
+        _ => Err(error!(ARG, "errorcode is {errorcode}, whose string cannot be changed")),
+    }
+}
+
+fn meaning(class: Code) -> &'static str {
+    match class {
+        Code::SUCCESS => "no error",
+        Code::BUFFER => "invalid buffer",
+        Code::COUNT => "invalid count",
+        Code::TYPE => "invalid datatype",
+        Code::TAG => "invalid tag",
+        Code::COMM => "invalid communicator",
+        Code::RANK => "invalid rank",
+        Code::ROOT => "invalid root",
+        Code::GROUP => "invalid group",
+        Code::OP => "invalid reduction operation",
+        Code::TOPOLOGY => "invalid topology",
+        Code::DIMS => "invalid dimensions",
+        Code::ARG => "invalid argument",
+        Code::TRUNCATE => "message truncated",
+        Code::IN_STATUS => "the errors are in the statuses",
+        Code::PENDING => "the request is still pending",
+        Code::REQUEST => "invalid request",
+        Code::INFO => "invalid info object",
+        Code::INFO_KEY => "invalid info key",
+        Code::INFO_VALUE => "invalid info value",
+        Code::INFO_NOKEY => "no such info key",
+        Code::KEYVAL => "invalid attribute key",
+        Code::NO_MEM => "out of memory",
+        Code::BASE => "memory that MPI_Alloc_mem did not give",
+        _ => "the call failed",
+    }
+}

@@ -1,0 +1,55 @@
+//! The errors that a program sees, and what it does about them.
+
+pub mod code;
+pub mod handler;
+
+use crate::api::{Code, Comm};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Boxed, so that success costs a register.
+#[derive(Clone, Debug)]
+pub struct Error(pub Box<Details>);
+
+#[derive(Clone, Debug)]
+pub struct Details {
+    pub code: Code,
+    /// Which argument is at fault, and why.
+    pub reason: String,
+    /// Whose handler to call, if not that of the call's own communicator.
+    pub comm: Option<Comm>,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(code: Code, reason: std::fmt::Arguments<'_>) -> Self {
+        Self(Box::new(Details { code, reason: reason.to_string(), comm: None }))
+    }
+
+    pub fn on(mut self, comm: Comm) -> Self {
+        self.0.comm = Some(comm);
+        self
+    }
+}
+
+/// Takes the name of a class, or a code in parentheses, and then the reason.
+macro_rules! error {
+    ($class:ident, $($reason:tt)*) => { $crate::error::error!(($crate::api::Code::$class), $($reason)*) };
+    (($code:expr), $($reason:tt)*) => { $crate::error::Error::new($code, format_args!($($reason)*)) };
+}
+
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::error!($($error)*));
+        }
+    };
+}
+pub(crate) use {ensure, error};
+
+#[inline]
+pub fn natural(value: impl Into<i64>, name: &str, class: Code) -> Result<usize> {
+    let value = value.into();
+    usize::try_from(value).map_err(|_| error!((class), "{name} is negative: {value}"))
+}

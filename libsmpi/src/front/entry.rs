@@ -1,0 +1,105 @@
+//! What every call goes through, whatever its ABI.
+
+use crate::api::{Code, Comm};
+use crate::environment;
+use crate::error::{Result, handler};
+use runtime::call::{self, Call};
+use runtime::failure::{self, Failure};
+use runtime::memory::Address;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The return address of the call that is starting.
+pub static CALLER: AtomicUsize = AtomicUsize::new(0);
+
+/// Exports `$symbol` as a jump to `$function`, which leaves every argument where it is.
+macro_rules! entry {
+    ($symbol:ident, $function:ident) => {
+        #[unsafe(no_mangle)]
+        #[unsafe(naked)]
+        extern "C" fn $symbol() {
+            std::arch::naked_asm!(
+                "mov r11, [rsp]",
+                "mov r10, [rip + {caller}@GOTPCREL]",
+                "mov [r10], r11",
+                "jmp {function}",
+                caller = sym $crate::front::entry::CALLER,
+                function = sym $function,
+            )
+        }
+    };
+}
+
+/// Exports `$symbol` as a function that fails with its name.
+macro_rules! unserved {
+    ($symbol:ident) => {
+        #[unsafe(no_mangle)]
+        #[unsafe(naked)]
+        extern "C" fn $symbol() {
+            std::arch::naked_asm!(
+                "lea rdi, [rip + 2f]",
+                "mov rsi, [rsp]",
+                "jmp {refuse}",
+                concat!("2: .asciz \"", stringify!($symbol), "\""),
+                refuse = sym $crate::front::entry::refuse,
+            )
+        }
+    };
+}
+
+pub extern "C" fn refuse(name: Address, caller: Address) -> ! {
+    let name = String::from_utf8_lossy(&name.read_string()).into_owned().leak();
+    let _call = call::enter(name, caller);
+    failure::fail(Failure::Unsupported(format!("{name} is not served; docs/mpi.md lists what is")))
+}
+
+/// When a function may be called.
+#[derive(Clone, Copy, PartialEq)]
+pub enum When {
+    /// From `MPI_Init` to `MPI_Finalize`.
+    Initialized,
+    Anytime,
+    /// Even outside a simulated process: it makes no request, and does not end a computation.
+    Anywhere,
+}
+
+#[inline]
+pub fn caller() -> Address {
+    Address(CALLER.load(Relaxed))
+}
+
+/// Runs `body` as the call `name`, and `on_error` within that call too.
+#[inline]
+fn run<T>(
+    name: &'static str,
+    when: When,
+    body: impl FnOnce() -> Result<T>,
+    on_error: impl FnOnce(crate::error::Error) -> T,
+) -> T {
+    let enter = || call::enter(name, caller());
+    let call: Option<Call> = (when != When::Anywhere).then(enter);
+    let allowed = if when == When::Initialized { environment::check_active() } else { Ok(()) };
+    match allowed.and_then(|()| body()) {
+        Ok(value) => value,
+        Err(error) => {
+            let _call = call.unwrap_or_else(enter);
+            on_error(error)
+        }
+    }
+}
+
+/// For a function that returns an error code. `comm` is the one that it was given, if any.
+#[inline]
+pub fn serve(
+    name: &'static str,
+    when: When,
+    comm: Comm,
+    body: impl FnOnce() -> Result<()>,
+) -> Code {
+    run(name, when, || body().map(|()| Code::SUCCESS), |error| handler::raise(error, comm))
+}
+
+/// For a function that has no way to report an error.
+#[inline]
+pub fn evaluate<T>(name: &'static str, when: When, body: impl FnOnce() -> Result<T>) -> T {
+    run(name, when, body, |error| environment::fail(&error))
+}

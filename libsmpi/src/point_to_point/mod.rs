@@ -1,0 +1,131 @@
+//! Messages from one rank to another.
+
+pub mod probe;
+pub mod receive;
+pub mod send;
+
+use crate::api::{Comm, Data, Pointer, Rank, Status, Tag};
+use crate::comm::Endpoint;
+use crate::error::{Result, error};
+use crate::process;
+use crate::request::{self, Activity};
+use receive::Receive;
+use runtime::request::Outgoing;
+use send::Send;
+use sim_core::kernel::{OpId, SendMode, Wait};
+use smallvec::SmallVec;
+
+#[inline]
+pub fn tag(tag: Tag, name: &str) -> Result<u32> {
+    match tag {
+        Tag::Other(tag @ 0..) => Ok(tag as u32),
+        _ => Err(error!(TAG, "{name} is {tag}, but must not be negative")),
+    }
+}
+
+/// `None` for `MPI_PROC_NULL`.
+#[inline]
+fn peer(at: &Endpoint, (rank, name): (Rank, &str)) -> Result<Option<u32>> {
+    let size = at.peers().size;
+    match rank {
+        Rank::Other(rank) if (rank as u32) < size => Ok(Some(rank as u32)),
+        Rank::PROC_NULL => Ok(None),
+        _ => {
+            Err(error!(RANK, "{name} is {rank}, but the communicator has ranks 0 to {}", size - 1))
+        }
+    }
+}
+
+/// Whether a process that exchanges with itself is sure to get the very message that it sends.
+/// SimGrid makes that a copy, which takes no time.
+fn is_copy(send: &Send, receive: &Receive) -> bool {
+    let (Some(route), Some(pattern)) = (&send.route, &receive.pattern) else { return false };
+    if route.to != runtime::process::current() || pattern.source.is_none() {
+        return false;
+    }
+    let mut me = process::me();
+    pattern.accepts(&route.envelope)
+        && send.data.bytes() <= receive.into.bytes()
+        && !me.wrote_to_itself
+        && me.existing_objects().is_none_or(|objects| objects.orphans.is_empty())
+        && !me.requests.iter().any(|(_, entry)| entry.is_receiving())
+}
+
+fn send_and_receive(
+    send: Send,
+    receive: Receive,
+    replacing: bool,
+    status: Pointer<Status>,
+) -> Result<()> {
+    if is_copy(&send, &receive) {
+        if !send.data.is_folded() && !receive.into.is_folded() {
+            receive.into.unpack(&send.data.packed());
+        }
+        status.set(request::status::of(
+            send.route.expect("a copy has a route").envelope,
+            send.data.bytes() as u64,
+        ));
+        return Ok(());
+    }
+    let sending = match replacing && !send.data.is_folded() {
+        true => send.post(Outgoing::Packed(&send.data.packed()), false),
+        false => send.start(false),
+    };
+    let receiving = receive.start();
+    let ops: SmallVec<[OpId; 2]> =
+        [&sending, &receiving].into_iter().filter_map(Activity::op).collect();
+    if !ops.is_empty() {
+        runtime::request::wait(Wait::all(&ops));
+    }
+    let sent = sending.finish();
+    receiving.finish().report(status).and(sent.result)
+}
+
+#[expect(clippy::too_many_arguments, reason = "those of MPI")]
+pub fn exchange(
+    outgoing: Data,
+    dest: Rank,
+    sendtag: Tag,
+    incoming: Data,
+    source: Rank,
+    recvtag: Tag,
+    comm: Comm,
+    status: Pointer<Status>,
+) -> Result<()> {
+    let at = Endpoint::of(comm)?;
+    let send = Send::new(&at, SendMode::Standard, outgoing, dest, (sendtag, "sendtag"))?;
+    send_and_receive(
+        send,
+        Receive::new(&at, incoming, source, (recvtag, "recvtag"))?,
+        false,
+        status,
+    )
+}
+
+pub fn exchange_in_place(
+    data: Data,
+    dest: Rank,
+    sendtag: Tag,
+    source: Rank,
+    recvtag: Tag,
+    comm: Comm,
+    status: Pointer<Status>,
+) -> Result<()> {
+    let at = Endpoint::of(comm)?;
+    let send = Send::new(&at, SendMode::Standard, data, dest, (sendtag, "sendtag"))?;
+    send_and_receive(send, Receive::new(&at, data, source, (recvtag, "recvtag"))?, true, status)
+}
+
+/// Exchanges bytes of MPI's own with one rank.
+pub fn swap_bytes(at: &Endpoint, with: (Rank, &str), tag: Tag, bytes: &[u8]) -> Result<Vec<u8>> {
+    let route = send::Route::new(at, with, (tag, "tag"))?;
+    let route = route.ok_or_else(|| error!(RANK, "{} may not be MPI_PROC_NULL", with.1))?;
+    let pattern = receive::pattern(at, with.0, (tag, "tag"))?.expect("the peer is a rank");
+    let sending = route.post(SendMode::Standard, Outgoing::Packed(bytes), false);
+    let receiving = receive::post(at.handle, pattern, None);
+    runtime::request::wait(Wait::all(&[sending, receiving]));
+    let mut theirs = Vec::new();
+    let sent = request::finish(sending, |_| {});
+    request::finish(receiving, |bytes| theirs = bytes.to_vec()).and(sent)?;
+    Ok(theirs)
+}

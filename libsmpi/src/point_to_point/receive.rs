@@ -1,0 +1,80 @@
+//! Receives.
+
+use crate::api::{Comm, Data, Pointer, Rank, Request, Status, Tag};
+use crate::buffer::Buffer;
+use crate::comm::Endpoint;
+use crate::error::Result;
+use crate::request::purpose::{self, Purpose};
+use crate::request::{self, Activity};
+use runtime::memory::Span;
+use sim_core::kernel::{OpId, Pattern};
+
+/// `None` for `MPI_PROC_NULL`.
+#[inline]
+pub(super) fn pattern(
+    at: &Endpoint,
+    source: Rank,
+    (tag, tag_name): (Tag, &str),
+) -> Result<Option<Pattern>> {
+    let tag = (tag != Tag::ANY_TAG).then(|| super::tag(tag, tag_name)).transpose()?;
+    let from = |source| Pattern { channel: at.shared.channel, source, tag };
+    match source {
+        Rank::ANY_SOURCE => Ok(Some(from(None))),
+        _ => Ok(super::peer(at, (source, "source"))?.map(|rank| from(Some(rank)))),
+    }
+}
+
+#[inline]
+pub(super) fn post(comm: Comm, pattern: Pattern, into: Option<Span>) -> OpId {
+    let op = runtime::request::receive(pattern, into);
+    purpose::note(op, comm, Purpose::Receive { from: pattern.source, tag: pattern.tag });
+    op
+}
+
+/// A receive whose arguments have been checked.
+#[derive(Clone)]
+pub(super) struct Receive {
+    pub into: Buffer,
+    pub pattern: Option<Pattern>,
+    comm: Comm,
+}
+
+impl Receive {
+    #[inline]
+    pub fn new(at: &Endpoint, data: Data, source: Rank, tag: (Tag, &str)) -> Result<Self> {
+        Ok(Self { into: data.check()?, pattern: pattern(at, source, tag)?, comm: at.handle })
+    }
+
+    #[inline]
+    pub fn start(self) -> Activity {
+        match self.pattern {
+            Some(pattern) => {
+                Activity::Receive(post(self.comm, pattern, self.into.span()), self.into)
+            }
+            None => Activity::Done(Status::FROM_NOBODY.into()),
+        }
+    }
+}
+
+#[inline]
+pub fn blocking(
+    data: Data,
+    source: Rank,
+    tag: Tag,
+    comm: Comm,
+    status: Pointer<Status>,
+) -> Result<()> {
+    let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
+    receive.start().complete().report(status)
+}
+
+#[inline]
+pub fn nonblocking(data: Data, source: Rank, tag: Tag, comm: Comm) -> Result<Request> {
+    let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
+    Ok(request::track(comm, receive.start()))
+}
+
+pub fn persistent(data: Data, source: Rank, tag: Tag, comm: Comm) -> Result<Request> {
+    let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
+    Ok(request::persistent(comm, move || Ok(receive.clone().start())))
+}

@@ -1,0 +1,144 @@
+//! Sends, in every mode.
+
+use crate::api::{Code, Comm, Data, Rank, Request, Status, Tag};
+use crate::buffer::Buffer;
+use crate::comm::Endpoint;
+use crate::error::{Result, ensure, error, natural};
+use crate::process;
+use crate::request::purpose::{self, Purpose};
+use crate::request::{self, Activity};
+use runtime::memory::Address;
+use runtime::request::Outgoing;
+use sim_core::kernel::{self, Envelope, OpId, ProcessId, SendMode};
+
+#[derive(Clone, Copy)]
+pub(super) struct Route {
+    pub to: ProcessId,
+    pub envelope: Envelope,
+    comm: Comm,
+    rank: u32,
+}
+
+impl Route {
+    /// `None` for `MPI_PROC_NULL`.
+    #[inline]
+    pub fn new(
+        at: &Endpoint,
+        dest: (Rank, &str),
+        (tag, tag_name): (Tag, &str),
+    ) -> Result<Option<Self>> {
+        let (rank, tag) = (super::peer(at, dest)?, super::tag(tag, tag_name)?);
+        let envelope = Envelope { channel: at.shared.channel, source: at.rank(), tag };
+        let to = |rank| at.peer_roster().members.process(rank);
+        Ok(rank.map(|rank| Self { to: to(rank), envelope, comm: at.handle, rank }))
+    }
+
+    #[inline]
+    pub fn post(self, mode: SendMode, data: Outgoing<'_>, blocking: bool) -> OpId {
+        let Self { to, envelope, comm, rank } = self;
+        let bytes = match data {
+            Outgoing::InPlace(span) => span.len,
+            Outgoing::Packed(bytes) => bytes.len(),
+        };
+        if to == runtime::process::current() {
+            process::me().wrote_to_itself = true;
+        }
+        let op = runtime::request::send(
+            kernel::Send { to, envelope, bytes: bytes as u64, mode, blocking },
+            data,
+        );
+        purpose::note(op, comm, Purpose::Send { to: rank, tag: envelope.tag });
+        op
+    }
+}
+
+/// A send whose arguments have been checked.
+pub(super) struct Send {
+    pub data: Buffer,
+    pub route: Option<Route>,
+    mode: SendMode,
+}
+
+impl Send {
+    #[inline]
+    pub fn new(
+        at: &Endpoint,
+        mode: SendMode,
+        data: Data,
+        dest: Rank,
+        tag: (Tag, &str),
+    ) -> Result<Self> {
+        Ok(Self { data: data.check()?, route: Route::new(at, (dest, "dest"), tag)?, mode })
+    }
+
+    /// The simulator keeps the copy, so the attached buffer only limits each message's size.
+    #[inline]
+    fn check_room(&self) -> Result<()> {
+        if self.mode == SendMode::Buffered && self.route.is_some() {
+            let (room, bytes) = (process::objects().attached, self.data.bytes());
+            let room = room.ok_or_else(|| error!(BUFFER, "no buffer is attached"))?.len;
+            ensure!(
+                bytes <= room,
+                BUFFER,
+                "buf has {bytes} bytes, but the attached buffer has {room}"
+            );
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn post(&self, data: Outgoing<'_>, blocking: bool) -> Activity {
+        match self.route {
+            Some(route) => Activity::Send(route.post(self.mode, data, blocking)),
+            None => Activity::Done(Status::FROM_NOBODY.into()),
+        }
+    }
+
+    #[inline]
+    pub fn start(&self, blocking: bool) -> Activity {
+        match self.data.span() {
+            Some(span) => self.post(Outgoing::InPlace(span), blocking),
+            None if self.route.is_none() => self.post(Outgoing::Packed(&[]), blocking),
+            None => self.post(Outgoing::Packed(&self.data.packed()), blocking),
+        }
+    }
+}
+
+#[inline]
+pub fn blocking(mode: SendMode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<()> {
+    let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
+    send.check_room()?;
+    send.start(true).complete().result
+}
+
+#[inline]
+pub fn nonblocking(
+    mode: SendMode,
+    data: Data,
+    dest: Rank,
+    tag: Tag,
+    comm: Comm,
+) -> Result<Request> {
+    let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
+    send.check_room()?;
+    Ok(request::track(comm, send.start(false)))
+}
+
+pub fn persistent(mode: SendMode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<Request> {
+    let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
+    Ok(request::persistent(comm, move || send.check_room().map(|()| send.start(false))))
+}
+
+pub fn attach(buffer: Address, size: i32) -> Result<()> {
+    let size = natural(size, "size", Code::ARG)?;
+    ensure!(size == 0 || !buffer.is_null(), BUFFER, "buffer is a null pointer");
+    let attached = &mut process::objects().attached;
+    ensure!(attached.is_none_or(|span| span.len == 0), BUFFER, "a buffer is already attached");
+    *attached = Some(buffer.span(size));
+    Ok(())
+}
+
+pub fn detach() -> Result<(Address, i32)> {
+    let attached = process::objects().attached.take().unwrap_or_default();
+    Ok((attached.start, attached.len as i32))
+}

@@ -1,0 +1,106 @@
+//! What MPI keeps for each process.
+//!
+//! The borrows given here must end before any request or callback, which may run another process.
+
+use crate::api::{
+    Comm, Datatype, Errhandler, Group, HandlerFunction, Info, Keyval, Message, Op, Owner, Request,
+};
+use crate::comm::{Communicator, Endpoint, View};
+use crate::error::{self, Result};
+use crate::group::Roster;
+use crate::handles::Table;
+use crate::{attribute, datatype, info, op, point_to_point, request, smpi};
+use runtime::Solo;
+use runtime::memory::Span;
+use rustc_hash::FxHashMap;
+use std::cell::RefMut;
+use std::rc::Rc;
+
+/// The part that every process needs, which a million of them must afford.
+pub struct Process {
+    world: View,
+    pub requests: Table<Request, request::Entry>,
+    /// Whether it has sent itself a message that it may not have received.
+    pub wrote_to_itself: bool,
+    objects: Option<Box<Objects>>,
+}
+
+/// The part that is made when first needed.
+#[derive(Default)]
+pub struct Objects {
+    alone: Option<View>,
+    pub comms: Table<Comm, View>,
+    pub groups: Table<Group, Rc<Roster>>,
+    pub datatypes: Table<Datatype, datatype::Entry>,
+    pub ops: Table<Op, op::UserOp>,
+    pub messages: Table<Message, point_to_point::probe::Claimed>,
+    pub infos: Table<Info, info::Pairs>,
+    pub errhandlers: Table<Errhandler, HandlerFunction>,
+    pub keys: Table<Keyval, attribute::Key>,
+    pub labels: FxHashMap<Owner, attribute::Labels>,
+    pub codes: Vec<error::code::Added>,
+    pub sampled: Option<smpi::sampling::Loop>,
+    /// The buffer for buffered sends.
+    pub attached: Option<Span>,
+    /// Receives whose requests were freed, and whose data must still land.
+    pub orphans: Vec<request::Activity>,
+}
+
+static PROCESSES: Solo<Vec<Process>> = Solo::new(Vec::new());
+
+#[cold]
+fn everyone() -> Vec<Process> {
+    let count = runtime::process::count() as u32;
+    let world = Communicator::new(Roster::range(0..count), None);
+    let process = |rank| Process {
+        world: View::new(Endpoint { handle: Comm::WORLD, shared: world.clone(), member: rank }),
+        requests: Table::default(),
+        wrote_to_itself: false,
+        objects: None,
+    };
+    (0..count).map(process).collect()
+}
+
+/// The running process.
+#[inline]
+#[track_caller]
+pub fn me() -> RefMut<'static, Process> {
+    RefMut::map(PROCESSES.borrow_mut(), |processes| {
+        if processes.is_empty() {
+            *processes = everyone();
+        }
+        &mut processes[runtime::process::current().index()]
+    })
+}
+
+#[track_caller]
+pub fn objects() -> RefMut<'static, Objects> {
+    RefMut::map(me(), Process::objects)
+}
+
+impl Process {
+    pub fn objects(&mut self) -> &mut Objects {
+        self.objects.get_or_insert_default()
+    }
+
+    /// For a look that should not cost the memory of objects.
+    #[inline]
+    pub fn existing_objects(&mut self) -> Option<&mut Objects> {
+        self.objects.as_deref_mut()
+    }
+
+    #[inline]
+    pub fn view(&mut self, comm: Comm, name: &str) -> Result<&mut View> {
+        match comm {
+            Comm::WORLD => Ok(&mut self.world),
+            Comm::SELF => Ok(self.objects().alone.get_or_insert_with(alone)),
+            _ => self.objects().comms.get(comm, name),
+        }
+    }
+}
+
+fn alone() -> View {
+    let me = runtime::process::current().0;
+    let shared = Communicator::new(Roster::range(me..me + 1), None);
+    View::new(Endpoint { handle: Comm::SELF, shared, member: 0 })
+}

@@ -1,0 +1,224 @@
+//! Operations under way, and the requests that name them.
+
+pub mod completion;
+pub mod purpose;
+pub mod status;
+
+use crate::api::{Code, Comm, Pointer, Request, Status};
+use crate::buffer::Buffer;
+use crate::error::{Result, ensure, error, natural};
+use crate::process;
+use sim_core::kernel::{OpId, Outcome, Until, Wait};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    Wait,
+    Poll,
+}
+
+impl Patience {
+    #[inline]
+    pub fn wait(self, ops: &[OpId], until: Until) -> Option<usize> {
+        runtime::request::wait(Wait { ops, until, poll: self == Self::Poll })
+    }
+}
+
+#[derive(Clone)]
+pub struct Completion {
+    pub status: Status,
+    pub result: Result<()>,
+}
+
+impl From<Status> for Completion {
+    #[inline]
+    fn from(status: Status) -> Self {
+        Self { status, result: Ok(()) }
+    }
+}
+
+impl Completion {
+    #[inline]
+    pub fn report(self, status: Pointer<Status>) -> Result<()> {
+        status.set(self.status);
+        self.result
+    }
+}
+
+pub enum Activity {
+    Send(OpId),
+    Receive(OpId, Buffer),
+    /// With what takes its data.
+    Collective(OpId, Box<dyn FnOnce() -> Result<()>>),
+    Done(Completion),
+}
+
+/// Ends an operation that a wait has reported.
+#[inline]
+pub fn finish(op: OpId, unpack: impl FnOnce(&[u8])) -> Result<Outcome> {
+    let outcome = runtime::request::finish(op, unpack);
+    // The program may take this as the sign that the message of a freed request has come.
+    if process::me().existing_objects().is_some_and(|objects| !objects.orphans.is_empty()) {
+        finish_orphans();
+    }
+    match outcome {
+        Outcome::LinkOff(link) => {
+            Err(error!(OTHER, "link {} is off", runtime::process::platform().link_name(link)))
+        }
+        outcome => Ok(outcome),
+    }
+}
+
+#[cold]
+fn finish_orphans() {
+    let orphans = std::mem::take(&mut process::objects().orphans);
+    let (ended, pending): (Vec<_>, _) = orphans.into_iter().partition(Activity::has_ended);
+    ended.into_iter().for_each(|orphan| drop(orphan.finish()));
+    process::objects().orphans = pending;
+}
+
+impl Activity {
+    #[inline]
+    pub fn op(&self) -> Option<OpId> {
+        match *self {
+            Self::Send(op) | Self::Receive(op, _) | Self::Collective(op, _) => Some(op),
+            Self::Done(_) => None,
+        }
+    }
+
+    fn has_ended(&self) -> bool {
+        self.op().is_none_or(|op| runtime::request::outcome(op).is_some())
+    }
+
+    /// Waits for it, and finishes it.
+    #[inline]
+    pub fn complete(self) -> Completion {
+        if let Some(op) = self.op() {
+            Patience::Wait.wait(&[op], Until::All);
+        }
+        self.finish()
+    }
+
+    /// For one that has ended. It may run a function of the program.
+    #[inline]
+    pub fn finish(self) -> Completion {
+        let (outcome, room) = match self {
+            Self::Done(completion) => return completion,
+            Self::Send(op) => (finish(op, |_| {}), 0),
+            Self::Receive(op, into) => {
+                (finish(op, |bytes| into.unpack(bytes)), into.bytes() as u64)
+            }
+            Self::Collective(op, collect) => {
+                return Completion {
+                    status: Status::EMPTY,
+                    result: finish(op, |_| {}).and_then(|_| collect()),
+                };
+            }
+        };
+        match outcome {
+            Ok(Outcome::Message(message)) => {
+                let (sent, source) = (message.bytes, message.envelope.source);
+                let result = match sent <= room {
+                    true => Ok(()),
+                    false => Err(error!(
+                        TRUNCATE,
+                        "rank {source} sent {sent} bytes, but the count makes room for {room}"
+                    )),
+                };
+                Completion { status: status::of(message.envelope, sent.min(room)), result }
+            }
+            Ok(outcome) => {
+                Status { cancelled: outcome == Outcome::Cancelled, ..Status::EMPTY }.into()
+            }
+            Err(error) => Completion { status: Status::EMPTY, result: Err(error) },
+        }
+    }
+}
+
+pub struct Entry {
+    comm: Comm,
+    /// `None` while a persistent request is inactive.
+    activity: Option<Activity>,
+    /// What starts a persistent request.
+    starter: Option<Rc<dyn Fn() -> Result<Activity>>>,
+    /// Set while an array of requests is read, to find one that is there twice.
+    listed: bool,
+}
+
+impl Entry {
+    pub fn is_receiving(&self) -> bool {
+        matches!(self.activity, Some(Activity::Receive(..)))
+    }
+}
+
+#[inline]
+pub fn track(comm: Comm, activity: Activity) -> Request {
+    process::me().requests.insert(Entry {
+        comm,
+        activity: Some(activity),
+        starter: None,
+        listed: false,
+    })
+}
+
+pub fn persistent(comm: Comm, starter: impl Fn() -> Result<Activity> + 'static) -> Request {
+    let entry = Entry { comm, activity: None, starter: Some(Rc::new(starter)), listed: false };
+    process::me().requests.insert(entry)
+}
+
+fn start(request: Request) -> Result<()> {
+    let mut me = process::me();
+    let entry = me.requests.get(request, "request")?;
+    let (comm, starter) = (entry.comm, entry.starter.clone().filter(|_| entry.activity.is_none()));
+    drop(me);
+    let started =
+        starter.ok_or_else(|| error!(REQUEST, "request is not an inactive persistent one"));
+    let activity = started.and_then(|starter| starter()).map_err(|error| error.on(comm))?;
+    process::me().requests.get(request, "request")?.activity = Some(activity);
+    Ok(())
+}
+
+pub fn start_all(count: i32, requests: Pointer<Request>) -> Result<()> {
+    let count = natural(count, "count", Code::COUNT)?;
+    requests.holding(count)?;
+    (0..count).try_for_each(|index| start(requests.at(index)))
+}
+
+pub fn cancel(request: Pointer<Request>) -> Result<()> {
+    match process::me().requests.get(request.get(), "request")?.activity {
+        Some(Activity::Send(op) | Activity::Receive(op, _)) => runtime::request::cancel(op),
+        Some(Activity::Done(_)) => {}
+        Some(Activity::Collective(..)) => {
+            return Err(error!(REQUEST, "request is that of a collective"));
+        }
+        None => return Err(error!(REQUEST, "request is not active")),
+    }
+    Ok(())
+}
+
+pub fn free(request: Pointer<Request>) -> Result<()> {
+    let mut me = process::me();
+    let activity = &me.requests.get(request.get(), "request")?.activity;
+    ensure!(
+        !matches!(activity, Some(Activity::Collective(..))),
+        REQUEST,
+        "request is that of a collective"
+    );
+    match me.requests.remove(request.get(), "request")?.activity {
+        Some(Activity::Send(op)) => runtime::request::abandon(op),
+        Some(receive @ Activity::Receive(..)) => me.objects().orphans.push(receive),
+        _ => {}
+    }
+    request.set(Request::NULL);
+    Ok(())
+}
+
+/// Lets the receives of freed requests end if they are matched, and withdraws the others.
+pub fn settle_orphans() {
+    let orphans =
+        process::me().existing_objects().map(|objects| std::mem::take(&mut objects.orphans));
+    for orphan in orphans.into_iter().flatten() {
+        orphan.op().into_iter().for_each(runtime::request::cancel);
+        orphan.complete();
+    }
+}
