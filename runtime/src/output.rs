@@ -6,6 +6,7 @@ use sim_core::kernel::ProcessId;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
+use std::os::unix::fs::MetadataExt;
 use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
 
 /// A longer line is written in parts.
@@ -20,8 +21,7 @@ pub enum Stream {
 struct Lines {
     /// What each process has written since its last line feed.
     unfinished: BTreeMap<(ProcessId, Stream), Vec<u8>>,
-    /// For each stream, the process whose unfinished line was written last, if the stream is still
-    /// in the middle of that line.
+    /// For each real file, the process in the middle of whose line it stands.
     open_line: [Option<ProcessId>; 2],
     shows_progress: bool,
 }
@@ -33,6 +33,16 @@ static FILES: OnceLock<[Option<File>; 2]> = OnceLock::new();
 
 pub(crate) fn set_up() {
     FILES.get_or_init(|| [1, 2].map(|fd| descriptor::duplicate(fd).map(File::from)));
+}
+
+/// The two streams are often one terminal, or one file.
+fn file_index(stream: Stream) -> usize {
+    static ARE_ONE: OnceLock<bool> = OnceLock::new();
+    let identity = |index: usize| {
+        let file = FILES.get()?[index].as_ref()?.metadata().ok()?;
+        Some((file.dev(), file.ino()))
+    };
+    if *ARE_ONE.get_or_init(|| identity(0) == identity(1)) { 0 } else { stream as usize }
 }
 
 fn emit(stream: Stream, bytes: &[u8]) -> io::Result<()> {
@@ -65,7 +75,7 @@ impl Lines {
     ) -> io::Result<()> {
         self.clear_progress();
         let open = process.filter(|_| !bytes.ends_with(b"\n"));
-        let before = std::mem::replace(&mut self.open_line[stream as usize], open);
+        let before = std::mem::replace(&mut self.open_line[file_index(stream)], open);
         if before.is_some() && before != process {
             emit(stream, b"\n")?;
         }

@@ -1,8 +1,8 @@
 //! Platforms, resource models and the simulation kernel.
 //!
 //! This crate knows nothing of C or MPI. A driver asks a [`kernel::Kernel`] which process runs
-//! next, and posts that process's requests. Here two processes, each a step counter, play one
-//! exchange (`examples/` has a longer one):
+//! next, and posts that process's requests. Here one process sends a message to
+//! another; `examples/master_workers.rs` goes further.
 //!
 //! ```
 //! use sim_core::kernel::*;
