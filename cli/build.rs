@@ -16,7 +16,7 @@ const SONAME: &str = "libmpich.so.12";
 const SOURCES: [&str; 7] =
     ["sim-core", "runtime", "libsmpi", "preload", "include", "Cargo.toml", "Cargo.lock"];
 /// How the names of the API begin, in lower case. The other exports are hooks on libc.
-const API_PREFIXES: [&str; 7] = ["mpi", "pmpi", "smpi", "mc_", "sg_", "simgrid", "xbt_"];
+const API_PREFIXES: [&str; 8] = ["mpi", "pmpi", "qmpi", "smpi", "mc_", "sg_", "simgrid", "xbt_"];
 
 fn main() -> Result<()> {
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("..").canonicalize()?;

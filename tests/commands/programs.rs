@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use super::{PLAIN_C, locator};
-use crate::harness::{Compiler, Run, Scratch, repository, smpirun};
+use crate::harness::{Compiler, Run, Scratch, peer, repository, smpirun};
 
 const WHERE: &str = "tests/commands/where.c";
 const TWO_RANKS: [&str; 2] = ["0 node-0", "1 node-1"];
@@ -44,6 +44,25 @@ fn linked_against(scratch: &Scratch, soname: &str) -> PathBuf {
 fn a_binary_built_by_mpich_runs() {
     let ran = smpirun(2).arg(Compiler::Mpich.build(WHERE, &[])).run().success();
     assert_eq!(ran.sorted_lines(), TWO_RANKS);
+}
+
+#[test]
+fn the_fortran_and_cxx_bindings_of_mpich_sit_on_top() {
+    let fortran = "use mpi; integer n, e; n = 1; call MPI_Init(e)
+        call MPI_Allreduce(MPI_IN_PLACE, n, 1, MPI_INTEGER, MPI_SUM, MPI_COMM_WORLD, e)
+        print '(i0)', n; call MPI_Finalize(e); end";
+    let cxx = r#"#include <cstdio>
+        #include <mpi.h>
+        int main() { MPI::Init(); printf("%d\n", MPI::COMM_WORLD.Get_size()); MPI::Finalize(); }"#;
+    for (compiler, name, source) in
+        [("mpif90.mpich", "p.f90", fortran), ("mpicxx.mpich", "p.cpp", cxx)]
+    {
+        let scratch = Scratch::new();
+        scratch.write(name, source);
+        let mut compiler = peer(compiler, "mpich libmpich-dev gfortran");
+        compiler.current_dir(scratch.path()).arg(name).run().success();
+        assert_eq!(smpirun(2).arg(scratch.join("a.out")).run().success().stdout, "2\n2\n");
+    }
 }
 
 #[test]

@@ -3,8 +3,10 @@
 use std::fs;
 use std::process::Command;
 
-use super::{PLAIN_C, locator};
-use crate::harness::{Ran, Run, SMPICC, SMPICXX, Scratch, mpirun, peer, repository, smpirun};
+use super::PLAIN_C;
+use crate::harness::{
+    Compiler, Ran, Run, SMPICC, SMPICXX, Scratch, mpirun, peer, repository, smpirun,
+};
 
 /// A folder that holds `where.c` and `plain.c`.
 fn project() -> Scratch {
@@ -25,9 +27,9 @@ fn assert_runs(scratch: &Scratch, program: &str) {
 
 #[test]
 fn a_program_also_runs_under_the_real_mpich() {
-    let ran = mpirun(2).arg(locator()).run().success();
-    assert_eq!(ran.sorted_lines().iter().map(|line| &line[..2]).collect::<String>(), "0 1 ");
-    let headers = peer("readelf", "binutils").arg("-d").arg(locator()).run().success().stdout;
+    let ring = Compiler::Ours.build("c-examples/ring.c", &[]);
+    assert!(mpirun(2).arg(&ring).run().success().stdout.contains("after hop 2"));
+    let headers = peer("readelf", "binutils").arg("-d").arg(ring).run().success().stdout;
     assert!(headers.contains("[libmpich.so.12]") && !headers.contains("PATH"), "{headers}");
 }
 
