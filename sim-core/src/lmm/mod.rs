@@ -14,6 +14,9 @@
 //! ceiling if this is its bottleneck, and its present level otherwise. It raises its own variables
 //! to `λ` at once. It lowers those above `λ` only when nothing lower is left to settle, so a
 //! lowering is final and the wave ends.
+//!
+//! A *fat pipe* is a constraint on each load instead of their sum. It is full as soon as one load
+//! reaches its capacity and, as in SimGrid, it then stops all its variables at that level.
 
 #[cfg(test)]
 pub(crate) mod oracle;
@@ -50,6 +53,7 @@ struct Edge<To> {
 #[derive(Default)]
 struct Constraint {
     capacity: f64,
+    is_fat_pipe: bool,
     load: f64,
     /// The level of the variables whose bottleneck this is; infinite if it is not full.
     level: f64,
@@ -85,10 +89,11 @@ impl System {
         }
     }
 
-    pub fn add_constraint(&mut self, capacity: f64) -> ConstraintId {
+    pub fn add_constraint(&mut self, capacity: f64, is_fat_pipe: bool) -> ConstraintId {
         let id = self.constraints.recycle();
         let constraint = &mut self.constraints[id];
-        (constraint.capacity, constraint.load) = (capacity, 0.0);
+        (constraint.capacity, constraint.is_fat_pipe, constraint.load) =
+            (capacity, is_fat_pipe, 0.0);
         (constraint.level, constraint.due) = (f64::INFINITY, f64::INFINITY);
         id
     }
@@ -206,11 +211,23 @@ impl System {
     /// The level that fills the constraint, or infinity. Also clears the rounding in its load.
     fn fair_level(&mut self, id: ConstraintId) -> f64 {
         let constraint = &mut self.constraints[id];
+        let limit = |variable: &Variable| {
+            if variable.bottleneck == id { variable.ceiling } else { variable.level }
+        };
+        if constraint.is_fat_pipe {
+            let fills = constraint
+                .edges
+                .iter()
+                .map(|edge| (constraint.capacity / edge.weight, limit(&self.variables[edge.to])));
+            return fills
+                .filter(|(full, limit)| limit >= full)
+                .fold(f64::INFINITY, |lowest, (full, _)| lowest.min(full));
+        }
         let (mut load, mut most, mut rising) = (0.0, 0.0, 0.0);
         self.scratch.clear();
         for edge in &constraint.edges {
             let variable = &self.variables[edge.to];
-            let limit = if variable.bottleneck == id { variable.ceiling } else { variable.level };
+            let limit = limit(variable);
             let weight = edge.weight * variable.copies;
             load += weight * variable.level;
             most += weight * limit;
@@ -262,11 +279,13 @@ impl System {
             constraint.load += shift * edge.weight;
             let (excess, slack) =
                 (constraint.load - constraint.capacity, constraint.capacity * tolerance);
-            let due = if shift > 0.0
-                && (excess > slack || level > constraint.level * (1.0 + tolerance))
-            {
+            let (is_over, is_under) = match constraint.is_fat_pipe {
+                true => (level * edge.weight >= constraint.capacity - slack, true),
+                false => (excess > slack, excess < -slack),
+            };
+            let due = if shift > 0.0 && (is_over || level > constraint.level * (1.0 + tolerance)) {
                 floor
-            } else if shift < 0.0 && excess < -slack {
+            } else if shift < 0.0 && is_under {
                 constraint.level
             } else {
                 continue;

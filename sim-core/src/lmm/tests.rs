@@ -5,7 +5,7 @@ use proptest::sample::{Index, select};
 #[test]
 fn removing_a_variable_raises_one_neighbour_and_lowers_the_next() {
     let mut system = System::new(1e-12);
-    let (a, b) = (system.add_constraint(10.0), system.add_constraint(4.0));
+    let (a, b) = (system.add_constraint(10.0, false), system.add_constraint(4.0, false));
     let x = system.add_variable(100.0, &[(a, 1.0)]);
     let y = system.add_variable(100.0, &[(a, 1.0), (b, 1.0)]);
     let z = system.add_variable(100.0, &[(b, 1.0)]);
@@ -18,7 +18,8 @@ fn removing_a_variable_raises_one_neighbour_and_lowers_the_next() {
     assert_eq!(moved, [(y, 4.0), (x, 6.0)]);
 }
 
-const CONSTRAINTS: usize = 8;
+const CONSTRAINTS: usize = 9;
+const FIRST_FAT_PIPE: usize = 7;
 
 #[derive(Clone, Debug)]
 enum Change {
@@ -47,9 +48,19 @@ fn change() -> impl Strategy<Value = Change> {
     ]
 }
 
-fn replay(mut capacities: Vec<f64>, changes: Vec<Change>) {
+/// Whether a fat pipe fills just as a variable stops for another reason is a matter of rounding,
+/// with a large effect. So fat pipes get no round numbers.
+fn untied(at: usize, capacity: f64) -> f64 {
+    if at >= FIRST_FAT_PIPE { capacity * (0.37 + 0.0123 * at as f64) } else { capacity }
+}
+
+fn replay(capacities: Vec<f64>, changes: Vec<Change>) {
+    let mut capacities: Vec<_> =
+        capacities.into_iter().enumerate().map(|(at, capacity)| untied(at, capacity)).collect();
     let mut system = System::new(1e-12);
-    let ids: Vec<_> = capacities.iter().map(|&capacity| system.add_constraint(capacity)).collect();
+    let ids: Vec<_> = (0..CONSTRAINTS)
+        .map(|at| system.add_constraint(capacities[at], at >= FIRST_FAT_PIPE))
+        .collect();
     // Each variable with its ceiling, weights, copies and last reported level.
     let mut live = Vec::new();
     for change in changes {
@@ -68,21 +79,23 @@ fn replay(mut capacities: Vec<f64>, changes: Vec<Change>) {
                 system.set_copies(variable.0, copies);
             }
             Change::Capacity(at, capacity) => {
-                capacities[at] = capacity;
-                system.set_capacity(ids[at], capacity);
+                capacities[at] = untied(at, capacity);
+                system.set_capacity(ids[at], capacities[at]);
             }
             Change::Solve => {
                 system.solve(|id, level| {
                     live.iter_mut().filter(|v| v.0 == id).for_each(|v| v.4 = level)
                 });
+                let loads = |at, copies| if at >= FIRST_FAT_PIPE { 1.0 } else { f64::from(copies) };
                 let plain = live.iter().map(|(_, ceiling, weights, copies, _)| oracle::Variable {
                     ceiling: *ceiling,
                     weights: weights
                         .iter()
-                        .map(|(&at, weight)| (at, weight * f64::from(*copies)))
+                        .map(|(&at, weight)| (at, weight * loads(at, *copies)))
                         .collect(),
                 });
-                let expected = oracle::levels(&capacities, &plain.collect::<Vec<_>>());
+                let expected =
+                    oracle::levels(&capacities, FIRST_FAT_PIPE, &plain.collect::<Vec<_>>());
                 for (variable, expected) in live.iter().zip(expected) {
                     assert!(
                         (variable.4 - expected).abs() < 1e-7,

@@ -22,7 +22,7 @@ impl Cpus {
         let (speed, capacity) = self.speeds(host);
         let (id, demand, _) = self.tasks.create(flops, op);
         (demand.penalty, demand.cap) = (1.0, speed);
-        demand.uses.push(Use { resource: host.0, is_shared: true, weight: 1.0, capacity });
+        demand.uses.push(Use { resource: host.0, is_fat_pipe: false, weight: 1.0, capacity });
         self.tasks.start(id, now);
     }
 

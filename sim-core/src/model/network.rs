@@ -81,15 +81,21 @@ impl Network {
         let mut lay = || {
             platform.route(ends.0, ends.1, route).map_err(Refusal::NoRoute)?;
             (transfer.latency, transfer.bottleneck) = (route.extra_latency, f64::INFINITY);
-            let mut slowness = 0.0;
+
             for &id in &route.links {
                 let link = link(id);
                 transfer.latency += link.latency;
                 transfer.bottleneck = transfer.bottleneck.min(link.bandwidth);
-                slowness += settings.weight_s / link.bandwidth;
+
                 load(demand, id, &link, 1.0);
             }
-            demand.penalty = if transfer.latency > 0.0 { transfer.latency + slowness } else { 1.0 };
+            // Summed in SimGrid's order: on a fat pipe, the last bit can decide which flow stops first.
+            let add = |sum, &id| sum + settings.weight_s / link(id).bandwidth;
+            demand.penalty = if transfer.latency > 0.0 {
+                route.links.iter().fold(transfer.latency, add)
+            } else {
+                1.0
+            };
             demand.cap = transfer.cap(settings);
             if settings.cross_traffic {
                 platform.route(ends.1, ends.0, route).map_err(Refusal::NoRoute)?;
@@ -187,9 +193,10 @@ impl Network {
 
 impl Transfer {
     fn cap(&self, settings: &NetworkSettings) -> f64 {
-        // A route of latency alone has no link, and still needs a finite rate.
+        // A route of latency alone has no link and no window, and still needs a finite rate.
         const UNLIMITED: f64 = 1e30;
-        let has_window = settings.tcp_gamma > 0.0 && self.latency > 0.0;
+        let has_window =
+            settings.tcp_gamma > 0.0 && self.latency > 0.0 && self.bottleneck.is_finite();
         let window = if has_window { settings.tcp_gamma / (2.0 * self.latency) } else { UNLIMITED };
         self.bottleneck.min(window)
     }
@@ -198,12 +205,12 @@ impl Transfer {
 /// On a shared link the loads of one flow add up; on a fat pipe only the larger counts.
 #[inline]
 fn load(demand: &mut Demand, id: LinkId, link: &Link, weight: f64) {
-    let is_shared = link.sharing == Sharing::Shared;
+    let is_fat_pipe = link.sharing == Sharing::FatPipe;
     match demand.uses.iter_mut().find(|used| used.resource == id.0) {
-        Some(used) if is_shared => used.weight += weight,
-        Some(used) => used.weight = used.weight.max(weight),
+        Some(used) if is_fat_pipe => used.weight = used.weight.max(weight),
+        Some(used) => used.weight += weight,
         None => {
-            demand.uses.push(Use { resource: id.0, is_shared, weight, capacity: link.bandwidth })
+            demand.uses.push(Use { resource: id.0, is_fat_pipe, weight, capacity: link.bandwidth })
         }
     }
 }

@@ -24,8 +24,8 @@ const TOLERANCE: f64 = 1e-6;
 #[derive(Clone, Copy, Debug)]
 pub struct Use {
     pub resource: u32,
-    /// Otherwise each flow has the whole capacity to itself.
-    pub is_shared: bool,
+    /// Whether the capacity limits each flow instead of their sum.
+    pub is_fat_pipe: bool,
     pub weight: f64,
     pub capacity: f64,
 }
@@ -73,7 +73,7 @@ struct Bundle {
     flows: BinaryHeap<Reverse<(u64, FlowId)>>,
 }
 
-/// The flows started on a shared resource: their count; the first of them; and, once there have
+/// The flows started on a resource: their count; the first of them; and, once there have
 /// been two at a time, the resource's constraint plus one. Zeroes in an array cost no memory.
 type Occupancy = [u32; 3];
 const COUNT: usize = 0;
@@ -134,15 +134,14 @@ impl<T: Default> Fluid<T> {
     pub fn start(&mut self, id: FlowId, now: Date) {
         for index in 0..self.flows[id].demand.uses.len() {
             let used = self.flows[id].demand.uses[index];
-            if !used.is_shared {
-                continue;
-            }
+
             let occupancy = &mut self.resources[used.resource as usize];
             occupancy[COUNT] += 1;
             if occupancy[COUNT] == 1 {
                 occupancy[FIRST_FLOW] = id.0;
             } else if occupancy[CONSTRAINT] == 0 {
-                occupancy[CONSTRAINT] = self.system.add_constraint(used.capacity).0 + 1;
+                occupancy[CONSTRAINT] =
+                    self.system.add_constraint(used.capacity, used.is_fat_pipe).0 + 1;
                 let first = FlowId(occupancy[FIRST_FLOW]);
                 self.loosen(first, now);
             }
@@ -158,8 +157,7 @@ impl<T: Default> Fluid<T> {
             self.leave(bundle, now);
         }
         let flow = &self.flows[id];
-        for used in flow.demand.uses.iter().filter(|used| used.is_shared && state != State::Dormant)
-        {
+        for used in flow.demand.uses.iter().filter(|_| state != State::Dormant) {
             let occupancy = &mut self.resources[used.resource as usize];
             occupancy[COUNT] -= 1;
             if occupancy[COUNT] == 0 && occupancy[CONSTRAINT] != 0 {

@@ -5,7 +5,7 @@ use proptest::sample::select;
 use std::collections::BTreeMap;
 
 /// The last is a fat pipe.
-const CAPACITIES: [f64; 7] = [1.0, 1.0, 2.0, 3.0, 3.0, 10.0, 0.7];
+const CAPACITIES: [f64; 7] = [1.0, 1.0, 2.0, 3.0, 3.0, 10.0, 0.713];
 const FAT_PIPE: usize = 6;
 
 #[derive(Clone, Debug)]
@@ -40,11 +40,10 @@ fn plain_ends(jobs: &[Job]) -> Vec<f64> {
             (0..jobs.len()).filter(|&at| ends[at].is_nan() && jobs[at].start <= now).collect();
         let variables = running.iter().map(|&at| {
             let Job { penalty, cap, ref weights, .. } = jobs[at];
-            let pipe = weights.get(&FAT_PIPE).map_or(cap, |weight| CAPACITIES[FAT_PIPE] / weight);
-            let shared = weights.range(..FAT_PIPE).map(|(&on, weight)| (on, weight / penalty));
-            oracle::Variable { ceiling: cap.min(pipe) * penalty, weights: shared.collect() }
+            let weights = weights.iter().map(|(&on, weight)| (on, weight / penalty));
+            oracle::Variable { ceiling: cap * penalty, weights: weights.collect() }
         });
-        let levels = oracle::levels(&CAPACITIES, &variables.collect::<Vec<_>>());
+        let levels = oracle::levels(&CAPACITIES, FAT_PIPE, &variables.collect::<Vec<_>>());
         let rates =
             || running.iter().zip(&levels).map(|(&at, level)| (at, level / jobs[at].penalty));
         let starts = jobs.iter().map(|job| job.start).filter(|&start| start > now);
@@ -74,7 +73,7 @@ fn fluid_ends(jobs: &[Job]) -> Vec<f64> {
             (demand.penalty, demand.cap) = (job.penalty, job.cap);
             demand.uses.extend(job.weights.iter().map(|(&on, &weight)| Use {
                 resource: on as u32,
-                is_shared: on != FAT_PIPE,
+                is_fat_pipe: on == FAT_PIPE,
                 weight,
                 capacity: CAPACITIES[on],
             }));
