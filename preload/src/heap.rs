@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 pub const ALIGNMENT: usize = 16;
 /// The pages of a freed block of this size go back to Linux, as they do under libc.
 const HUGE: usize = 32 << 20;
+const HUGE_PAGE: usize = 2 << 20;
 /// In the word before each block, dlmalloc keeps the size with these flags.
 const IN_USE: usize = 2;
 const FLAGS: usize = 7;
@@ -25,12 +26,14 @@ const FLAGS: usize = 7;
 pub struct Area {
     start: usize,
     end: AtomicUsize,
-    wants_huge_pages: bool,
+    /// Huge pages spare most page faults, and waste memory if a program leaves much of what it
+    /// allocates untouched. So they are only for this many bytes, and for requests up to this size.
+    huge_pages: (usize, usize),
 }
 
 impl Area {
-    const fn new(start: usize, wants_huge_pages: bool) -> Self {
-        Self { start, end: AtomicUsize::new(start), wants_huge_pages }
+    const fn new(start: usize, huge_pages: (usize, usize)) -> Self {
+        Self { start, end: AtomicUsize::new(start), huge_pages }
     }
 
     fn range(&self) -> Range<usize> {
@@ -58,7 +61,7 @@ impl Area {
             {
                 return None;
             }
-            if self.wants_huge_pages && end > self.start {
+            if (1..self.huge_pages.0).contains(&(end - self.start)) && len <= self.huge_pages.1 {
                 libc::madvise(end as _, len, libc::MADV_HUGEPAGE);
             }
         }
@@ -70,7 +73,7 @@ impl Area {
 // SAFETY: `grow` gives fresh memory of the size asked for, which is never taken back.
 unsafe impl dlmalloc::Allocator for &'static Area {
     fn alloc(&self, size: usize) -> (*mut u8, usize, u32) {
-        let size = size.checked_next_multiple_of(2 << 20).unwrap_or(usize::MAX);
+        let size = size.checked_next_multiple_of(HUGE_PAGE).unwrap_or(usize::MAX);
         (self.grow(size).unwrap_or(0) as _, size, 0)
     }
 
@@ -109,9 +112,9 @@ pub struct Heap {
 unsafe impl Sync for Heap {}
 
 static AREAS: [Area; 3] = [
-    Area::new(0x1000_0000_0000, true),
-    Area::new(0x1100_0000_0000, false),
-    Area::new(0x1110_0000_0000, false),
+    Area::new(0x1000_0000_0000, (usize::MAX, usize::MAX)),
+    Area::new(0x1100_0000_0000, (0, 0)),
+    Area::new(0x1110_0000_0000, (512 << 20, HUGE_PAGE)),
 ];
 
 #[global_allocator]
@@ -204,7 +207,7 @@ impl Heap {
             let lazy = if size >= HUGE {
                 whole.start
             } else {
-                whole.start.max(known.saturating_sub(2 << 20))
+                whole.start.max(known.saturating_sub(HUGE_PAGE))
             };
             // SAFETY: the block is new, and all these ranges are in it.
             unsafe {

@@ -53,6 +53,14 @@ hooks! {
         real(status);
     };
 
+    fn __assert_fail(condition: Address, file: Address, line: u32, function: Address) = |real| {
+        if hook::is_simulated() {
+            let [condition, file] = [condition, file].map(|text| String::from_utf8_lossy(&text.read_string()).into_owned());
+            failure::fail(Failure::Assertion(format!("the assertion `{condition}` at {file}:{line} has failed")));
+        }
+        real(condition, file, line, function);
+    };
+
     /// A child of `vfork` would run the hooks on its parent's memory.
     fn vfork() -> libc::pid_t = |_| {
         // SAFETY: `fork` may always stand for `vfork`.

@@ -20,7 +20,7 @@ impl Cpus {
 
     pub fn execute(&mut self, host: HostId, flops: f64, op: OpId, now: Date) {
         let (speed, capacity) = self.speeds(host);
-        let (id, demand, _) = self.tasks.create(flops, op);
+        let (id, demand) = self.tasks.create(flops, op);
         (demand.penalty, demand.cap) = (1.0, speed);
         demand.uses.push(Use { resource: host.0, is_fat_pipe: false, weight: 1.0, capacity });
         self.tasks.start(id, now);

@@ -25,6 +25,18 @@ struct Transfer {
     is_lost: bool,
 }
 
+/// All that a transfer takes from its two ends. Programs use the same pairs again and again.
+#[derive(Clone, Default)]
+struct Path {
+    ends: Option<(HostId, HostId)>,
+    demand: Demand,
+    latency: f64,
+    bottleneck: f64,
+}
+
+/// The cache of paths has 2 to this power slots, few enough to stay near the processor.
+const PATH_BITS: u32 = 10;
+
 pub enum Refusal {
     NoRoute(NoRoute),
     LinkOff(LinkId),
@@ -39,6 +51,7 @@ pub struct Network {
     flows: Fluid<Transfer>,
     latency_ends: Timers<FlowId>,
     route: Route,
+    paths: Vec<Path>,
 }
 
 impl Network {
@@ -49,6 +62,7 @@ impl Network {
             off: FxHashSet::default(),
             latency_ends: Timers::default(),
             route: Route::default(),
+            paths: vec![Path::default(); 1 << PATH_BITS],
             platform,
             settings,
         }
@@ -65,57 +79,59 @@ impl Network {
         op: OpId,
         now: Date,
     ) -> Result<(), Refusal> {
+        let slot = (ends.0.0.wrapping_mul(0x9e37_79b1) ^ ends.1.0).wrapping_mul(0x85eb_ca6b)
+            as usize
+            >> (32 - PATH_BITS);
+        if self.paths[slot].ends != Some(ends) {
+            let mut path = std::mem::take(&mut self.paths[slot]);
+            self.lay(ends, &mut path)?;
+            self.paths[slot] = path;
+        }
+        let Path { ref demand, latency, bottleneck, .. } = self.paths[slot];
+        let amount = bytes as f64 / self.settings.bandwidth_factor.at(bytes);
+        let transfer = Transfer { op, latency, bottleneck, is_lost: false };
+        let (id, own) =
+            self.flows.create(if demand.uses.is_empty() { 0.0 } else { amount }, transfer);
+        own.uses.extend_from_slice(&demand.uses);
+        (own.penalty, own.cap) = (demand.penalty, demand.cap);
+        self.latency_ends.set(now + self.settings.latency_factor.at(bytes) * latency, id);
+        Ok(())
+    }
+
+    fn lay(&mut self, ends: (HostId, HostId), path: &mut Path) -> Result<(), Refusal> {
         let Self { platform, settings, changed, route, .. } = self;
-        let is_constant = settings.model == NetworkModel::Constant;
-        let amount =
-            if is_constant { 0.0 } else { bytes as f64 / settings.bandwidth_factor.at(bytes) };
-        let (id, demand, transfer) =
-            self.flows.create(amount, Transfer { op, ..Transfer::default() });
-        if is_constant {
-            (demand.penalty, demand.cap) = (1.0, 1.0);
-            self.latency_ends.set(now + settings.latency_factor.at(bytes), id);
+        let link = |id| changed.get(&id).copied().unwrap_or_else(|| platform.link(id));
+        let demand = &mut path.demand;
+        demand.uses.clear();
+        (path.ends, path.bottleneck) = (Some(ends), f64::INFINITY);
+        if settings.model == NetworkModel::Constant {
+            (path.latency, demand.penalty, demand.cap) = (1.0, 1.0, 1.0);
             return Ok(());
         }
-
-        let link = |id| changed.get(&id).copied().unwrap_or_else(|| platform.link(id));
-        let mut lay = || {
-            platform.route(ends.0, ends.1, route).map_err(Refusal::NoRoute)?;
-            (transfer.latency, transfer.bottleneck) = (route.extra_latency, f64::INFINITY);
-
-            for &id in &route.links {
-                let link = link(id);
-                transfer.latency += link.latency;
-                transfer.bottleneck = transfer.bottleneck.min(link.bandwidth);
-
-                load(demand, id, &link, 1.0);
-            }
-            // Summed in SimGrid's order: on a fat pipe, the last bit can decide which flow stops first.
-            let add = |sum, &id| sum + settings.weight_s / link(id).bandwidth;
-            demand.penalty = if transfer.latency > 0.0 {
-                route.links.iter().fold(transfer.latency, add)
-            } else {
-                1.0
-            };
-            demand.cap = transfer.cap(settings);
-            if settings.cross_traffic {
-                platform.route(ends.1, ends.0, route).map_err(Refusal::NoRoute)?;
-                route.links.iter().for_each(|&id| load(demand, id, &link(id), CROSS_TRAFFIC));
-            }
-            let mut links = demand.uses.iter().map(|used| LinkId(used.resource));
-            let off =
-                if self.off.is_empty() { None } else { links.find(|id| self.off.contains(id)) };
-            off.map_or(Ok(transfer.latency), |id| Err(Refusal::LinkOff(id)))
-        };
-        match lay() {
-            Ok(latency) => {
-                self.latency_ends.set(now + settings.latency_factor.at(bytes) * latency, id);
-                Ok(())
-            }
-            Err(refusal) => {
-                self.flows.remove(id, now);
-                Err(refusal)
-            }
+        platform.route(ends.0, ends.1, route).map_err(Refusal::NoRoute)?;
+        path.latency = route.extra_latency;
+        for &id in &route.links {
+            let link = link(id);
+            path.latency += link.latency;
+            path.bottleneck = path.bottleneck.min(link.bandwidth);
+            load(demand, id, &link, 1.0);
         }
+        // Summed in SimGrid's order: on a fat pipe, the last bit can decide which flow stops first.
+        let add = |sum, &id| sum + settings.weight_s / link(id).bandwidth;
+        demand.penalty =
+            if path.latency > 0.0 { route.links.iter().fold(path.latency, add) } else { 1.0 };
+        demand.cap = cap(settings, path.latency, path.bottleneck);
+        if settings.cross_traffic {
+            platform.route(ends.1, ends.0, route).map_err(Refusal::NoRoute)?;
+            route.links.iter().for_each(|&id| load(demand, id, &link(id), CROSS_TRAFFIC));
+        }
+        let mut links = demand.uses.iter().map(|used| LinkId(used.resource));
+        let off = if self.off.is_empty() { None } else { links.find(|id| self.off.contains(id)) };
+        off.map_or(Ok(()), |id| Err(Refusal::LinkOff(id)))
+    }
+
+    fn forget_paths(&mut self) {
+        self.paths.iter_mut().for_each(|path| path.ends = None);
     }
 
     /// Takes account of the changes made at `now`, and gives the date of the next event.
@@ -159,6 +175,7 @@ impl Network {
             return Vec::new();
         }
         self.off.insert(id);
+        self.forget_paths();
         let mut broken = Vec::new();
         for flow in self.flows.users(id.0) {
             if !self.flows.is_dormant(flow) {
@@ -174,6 +191,7 @@ impl Network {
     }
 
     fn link_mut(&mut self, id: LinkId) -> &mut Link {
+        self.forget_paths();
         self.changed.entry(id).or_insert_with(|| self.platform.link(id))
     }
 
@@ -183,7 +201,7 @@ impl Network {
         for flow in self.flows.users(link.0) {
             let (demand, transfer) = self.flows.revise(flow, now);
             transfer.latency = (transfer.latency + latency).max(0.0);
-            demand.cap = transfer.cap(&self.settings);
+            demand.cap = cap(&self.settings, transfer.latency, transfer.bottleneck);
             if demand.penalty + penalty > 0.0 {
                 demand.penalty += penalty;
             }
@@ -191,15 +209,10 @@ impl Network {
     }
 }
 
-impl Transfer {
-    fn cap(&self, settings: &NetworkSettings) -> f64 {
-        // A route of latency alone has no link and no window, and still needs a finite rate.
-        const UNLIMITED: f64 = 1e30;
-        let has_window =
-            settings.tcp_gamma > 0.0 && self.latency > 0.0 && self.bottleneck.is_finite();
-        let window = if has_window { settings.tcp_gamma / (2.0 * self.latency) } else { UNLIMITED };
-        self.bottleneck.min(window)
-    }
+fn cap(settings: &NetworkSettings, latency: f64, bottleneck: f64) -> f64 {
+    let has_window = settings.tcp_gamma > 0.0 && latency > 0.0;
+    // A route of latency alone has no link, and still needs a finite rate.
+    bottleneck.min(if has_window { settings.tcp_gamma / (2.0 * latency) } else { f64::MAX })
 }
 
 /// On a shared link the loads of one flow add up; on a fat pipe only the larger counts.

@@ -115,12 +115,12 @@ impl<T: Default> Fluid<T> {
 
     /// Creates a flow that has not started. Its demand, empty, is to be filled in.
     #[inline]
-    pub fn create(&mut self, amount: f64, label: T) -> (FlowId, &mut Demand, &mut T) {
+    pub fn create(&mut self, amount: f64, label: T) -> (FlowId, &mut Demand) {
         let id = self.flows.recycle();
         let flow = &mut self.flows[id];
         (flow.state, flow.amount, flow.label) = (State::Dormant, amount, label);
         flow.demand.uses.clear();
-        (id, &mut flow.demand, &mut flow.label)
+        (id, &mut flow.demand)
     }
 
     pub fn is_dormant(&self, id: FlowId) -> bool {

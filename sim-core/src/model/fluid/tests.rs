@@ -69,7 +69,7 @@ fn fluid_ends(jobs: &[Job]) -> Vec<f64> {
             ends[at] = now.0;
         }
         for (at, job) in jobs.iter().enumerate().filter(|(_, job)| job.start == now.0) {
-            let (id, demand, _) = fluid.create(job.amount, at);
+            let (id, demand) = fluid.create(job.amount, at);
             (demand.penalty, demand.cap) = (job.penalty, job.cap);
             demand.uses.extend(job.weights.iter().map(|(&on, &weight)| Use {
                 resource: on as u32,
