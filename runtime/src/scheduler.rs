@@ -65,6 +65,7 @@ pub(crate) fn run(stacks: Stacks, main: fn() -> !) -> ! {
     match halt {
         Halt::Finished => summary::finish(None),
         Halt::Deadlock => failure::fail(Failure::Deadlock(deadlock::explain())),
+        Halt::Decision | Halt::Abandoned => unreachable!("only the checker halts so"),
         Halt::NoRoute(error) => failure::fail(Failure::Setup(error.to_string())),
         Halt::HostOff(host) => failure::fail(Failure::Setup(format!(
             "the state profile of host `{}` turns it off while a rank runs there, and the failure \

@@ -74,6 +74,10 @@ pub enum Halt {
     NoRoute(NoRoute),
     /// A profile turned off the host of a live process.
     HostOff(HostId),
+    /// The checker is about to decide something, and does so at the next call of [`Kernel::next`].
+    Decision,
+    /// The checker takes this run no further.
+    Abandoned,
 }
 
 /// What has been sent so far, the messages inside collectives included.

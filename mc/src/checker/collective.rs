@@ -1,0 +1,73 @@
+//! A collective is one operation for each member, which ends once those it needs have entered.
+
+use super::Checker;
+use crate::graph::{Causes, Kind, Meeting, MeetingId, OpIndex, Synchrony, What};
+use rustc_hash::FxHashMap;
+use sim_core::kernel::{Channel, Collective, ProcessId};
+
+/// A collective that some members have not entered yet.
+struct Gathering {
+    meeting: MeetingId,
+    absent: u32,
+    /// For each member, the operations that wait for it and for none before it.
+    waiting: Vec<Vec<OpIndex>>,
+    waiting_for_all: Vec<OpIndex>,
+}
+
+#[derive(Default)]
+pub struct Collectives(FxHashMap<(Channel, u32), Gathering>);
+
+impl Checker {
+    pub(super) fn enter(&mut self, process: ProcessId, collective: Collective) -> OpIndex {
+        let Collective { channel, sequence, members, me, needs, plan } = collective;
+        let count = members.count();
+        let mut gathering = self.collectives.0.remove(&(channel, sequence)).unwrap_or_else(|| {
+            let meeting = MeetingId(self.graph.meetings.len() as u32);
+            let entries = vec![None; count as usize];
+            self.graph.meetings.push(Meeting { channel, members, entries, full: None });
+            let waiting = vec![Vec::new(); count as usize];
+            Gathering { meeting, absent: count, waiting, waiting_for_all: Vec::new() }
+        });
+        let meeting = gathering.meeting;
+        let op = self.add_op(process, Kind::Collective(meeting, needs.clone()));
+        let always = plan.is_none() || needs == (0..count);
+        self.graph[op].synchrony = if always { Synchrony::Always } else { self.leeway(op) };
+        self.graph[meeting].entries[me as usize] = Some(self.graph[op].post);
+        gathering.absent -= 1;
+
+        if self.graph[op].synchronises() {
+            gathering.waiting_for_all.push(op);
+        } else {
+            self.await_members(&mut gathering, op, needs.start);
+        }
+        for waiter in std::mem::take(&mut gathering.waiting[me as usize]) {
+            self.await_members(&mut gathering, waiter, me);
+        }
+        if gathering.absent > 0 {
+            self.collectives.0.insert((channel, sequence), gathering);
+            return op;
+        }
+        let entries = self.graph[meeting].entries.iter().flatten().copied().collect();
+        let full = Some(self.graph.add(What::Gathered, entries));
+        self.graph[meeting].full = full;
+        for waiter in gathering.waiting_for_all {
+            self.graph[waiter].fate = full;
+            self.notify(waiter);
+        }
+        op
+    }
+
+    /// Ends `op`, unless it needs an absent member. Those before `from` have entered.
+    fn await_members(&mut self, gathering: &mut Gathering, op: OpIndex, from: u32) {
+        let Kind::Collective(meeting, needs) = self.graph[op].kind.clone() else {
+            unreachable!("only collectives wait for members")
+        };
+        let entry = |member: u32| self.graph[meeting].entries[member as usize];
+        if let Some(absent) = (from..needs.end).find(|&member| entry(member).is_none()) {
+            return gathering.waiting[absent as usize].push(op);
+        }
+        let causes: Causes = needs.filter_map(entry).chain([self.graph[op].post]).collect();
+        self.graph[op].fate = Some(self.graph.add(What::Gathered, causes));
+        self.notify(op);
+    }
+}
