@@ -1,0 +1,98 @@
+//! MPI's behaviour. The conformance programs also run under a real MPICH, which checks the tests.
+
+use crate::harness::{Compiler, Run, mpirun, peer, repository, simgrid, smpirun};
+use std::process::Command;
+
+fn conforms(name: &str) {
+    let program = Compiler::Ours.build(&format!("tests/mpi/{name}.c"), &[]);
+    for mut launcher in [smpirun(4), smpirun(7), smpirun(18), mpirun(4)] {
+        assert_eq!(launcher.arg(&program).run().success().stdout, "ok\n");
+    }
+}
+
+#[test]
+fn point_to_point_conforms() {
+    conforms("point_to_point");
+}
+
+#[test]
+fn collectives_conform() {
+    conforms("collectives");
+}
+
+#[test]
+fn datatypes_conform() {
+    conforms("datatypes");
+}
+
+#[test]
+fn communicators_conform() {
+    conforms("communicators");
+}
+
+#[test]
+fn errors_conform() {
+    conforms("errors");
+}
+
+#[test]
+fn the_api_of_smpi_works() {
+    let program = Compiler::Ours.build("tests/mpi/extensions.c", &[]);
+    assert_eq!(smpirun(4).arg(program).run().success().stdout, "ok\n");
+}
+
+#[test]
+fn misuse_names_the_call_the_argument_and_the_cause() {
+    let program = Compiler::Ours.build("tests/mpi/misuse.c", &[]);
+    let cases: [(&str, &[&str]); 12] = [
+        ("early", &["MPI_Barrier", "before MPI_Init"]),
+        ("late", &["MPI_Barrier", "after MPI_Finalize"]),
+        ("argument", &["MPI_Sendrecv", "MPI_ERR_COUNT", "recvcount is negative: -3", "misuse.c:"]),
+        ("truncation", &["MPI_ERR_TRUNCATE", "sent 8 bytes", "room for 4"]),
+        ("kind", &["MPI_Barrier", "MPI_Bcast"]),
+        ("root", &["MPI_Bcast", "MPI_ERR_ROOT"]),
+        ("op", &["MPI_Allreduce", "MPI_ERR_OP"]),
+        ("type", &["MPI_Allreduce", "MPI_ERR_TYPE"]),
+        ("size", &["MPI_Bcast", "makes 8 bytes", "rank 0 sent 4"]),
+        ("deadlock", &["a message from rank 1 with tag 42", "to call MPI_Barrier"]),
+        ("unserved", &["MPI_Win_create_dynamic is not served"]),
+        ("assertion", &["MC_assert", "misuse.c:"]),
+    ];
+    for (mistake, words) in cases {
+        smpirun(2).arg(&program).arg(mistake).run().failure(words);
+    }
+}
+
+#[test]
+fn every_symbol_of_mpich_is_defined() {
+    let library = "/usr/lib/x86_64-linux-gnu/libmpich.so.12";
+    let mut nm = peer("nm", "binutils");
+    let names = nm.args(["--dynamic", "--defined-only", "--just-symbols", library]).run().success();
+    let program = Compiler::Ours.build("tests/mpi/symbols.c", &[]);
+    let input = names.stdout + "MPI_Absent\n";
+    assert_eq!(smpirun(1).arg(program).run_with_input(&input).success().stdout, "MPI_Absent\n");
+}
+
+#[test]
+fn collectives_take_the_time_that_they_do_in_simgrid() {
+    let times = |mut launcher: Command, compiler: Compiler, counts: &[&str]| {
+        launcher.arg("-platform").arg(repository("tests/mpi/cluster.xml"));
+        launcher.arg(compiler.build("tests/mpi/times.c", &[])).args(counts).run().success()
+    };
+    let seconds = |line: &str| line.split(' ').nth(2).unwrap().parse::<f64>().unwrap();
+    let cases: [(usize, &[&str]); 4] = [
+        (3, &["1", "700", "200000"]),
+        (4, &["1", "70000"]),
+        (11, &["3", "9001"]),
+        (18, &["2", "600"]),
+    ];
+    for (ranks, counts) in cases {
+        let ours = times(smpirun(ranks), Compiler::Ours, counts);
+        let theirs = times(simgrid(ranks), Compiler::SimGrid, counts);
+        assert_eq!(ours.stdout.lines().count(), theirs.stdout.lines().count());
+        for (ours, theirs) in ours.sorted_lines().into_iter().zip(theirs.sorted_lines()) {
+            let error = (seconds(ours) - seconds(theirs)).abs();
+            assert!(error < 2e-6 + 1e-3 * seconds(theirs), "{ranks} ranks:\n{ours}\n{theirs}");
+        }
+    }
+}
