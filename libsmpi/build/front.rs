@@ -117,8 +117,9 @@ fn body(function: &Function, (path, leading): &(String, String), families: &[Fam
     for out in function.parameters().filter(|parameter| parameter.role == Role::Out) {
         let name = &out.name;
         before += &format!("let r#{name} = {}; ", decoded(out, families));
-        if out.kind == "Comm" {
-            before += &format!("r#{name}.set(Comm::NULL); ");
+        // What a failed constructor leaves behind.
+        if let kind @ ("Comm" | "Datatype") = out.kind.as_str() {
+            before += &format!("r#{name}.set({kind}::NULL); ");
         }
         results.push(format!("new_{name}"));
         after += &format!("r#{name}.set(new_{name}); ");
@@ -140,6 +141,7 @@ fn served(function: &Function, core: &(String, String), families: &[Family]) -> 
     let (name, list) = (&function.name, function.parameters().map(raw).collect::<String>());
     let when = match function.when.as_str() {
         "" => "When::Initialized",
+        "inquiry" => "When::Inquiry",
         "anytime" => "When::Anytime",
         "anywhere" => "When::Anywhere",
         other => panic!("{name} has the unknown mark {other}"),

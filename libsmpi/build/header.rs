@@ -19,9 +19,10 @@ fn c_type(kind: &str, families: &[Family]) -> String {
 /// Without a name, which a macro of the program could replace.
 fn declaration(parameter: &Parameter, families: &[Family]) -> String {
     let Parameter { constant, kind, stars, dimensions, .. } = parameter;
-    let (stars, dimensions) = match dimensions.starts_with("[MPI_") {
-        true => (1, ""),
-        false => (*stars, dimensions.as_str()),
+    // As pointers: GCC warns of a constant such as MPI_STATUSES_IGNORE given for an array.
+    let (stars, dimensions) = match dimensions.matches('[').count() {
+        1 => (stars + 1, ""),
+        _ => (*stars, dimensions.as_str()),
     };
     let constant = if *constant { "const " } else { "" };
     let stars = if stars > 0 { format!(" {}", "*".repeat(stars)) } else { String::new() };

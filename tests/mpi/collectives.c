@@ -133,6 +133,7 @@ static void predefined_operations_compute_as_c_does(void) {
   REDUCES(float, MPI_FLOAT, MPI_MAX, -1.5f, -2, -1.5f);
   REDUCES(long double, MPI_LONG_DOUBLE, MPI_SUM, 0.1L, -1e-5L, 0.1L - 1e-5L);
   REDUCES(long double, MPI_LONG_DOUBLE, MPI_PROD, 0.1L, 1e400L, 0.1L * 1e400L);
+  REDUCES(long double, MPI_LONG_DOUBLE, MPI_LXOR, 0, 0.1L, 1);
   REDUCES(double complex, MPI_C_DOUBLE_COMPLEX, MPI_PROD, 1 + 2 * I, 3 + 4 * I, -5 + 10 * I);
   MPI_Allreduce(&mine, &best, 1, MPI_LONG_DOUBLE_INT, MPI_MAXLOC, WORLD);
   CHECK(best.value == (size - 1) / 2 && best.index == (size - 1) / 2 * 2);

@@ -21,6 +21,7 @@ static void wrong_arguments_give_their_class(void) {
   CHECK_FAILS(MPI_Comm_set_attr(WORLD, MPI_TAG_UB, NULL), MPI_ERR_KEYVAL);
   CHECK_FAILS(MPI_Type_free(&predefined), MPI_ERR_TYPE);
   CHECK_FAILS(MPI_Comm_free(&world), MPI_ERR_COMM);
+  MPI_Type_free(&uncommitted);
 }
 
 static void truncation_spares_what_follows_the_buffer(void) {

@@ -165,7 +165,7 @@ pub fn split_by_type(comm: Comm, split_type: SplitType, key: i32, info: Info) ->
     let by_host = match split_type {
         SplitType::SHARED => true,
         SplitType::HW_GUIDED => resource.is_some_and(|resource| resource == b"mpi_shared_memory"),
-        SplitType::HW_UNGUIDED | SplitType::UNDEFINED => false,
+        SplitType::HW_UNGUIDED | SplitType::NEIGHBORHOOD | SplitType::UNDEFINED => false,
         SplitType::Other(_) => {
             return Err(error!(ARG, "split_type is {split_type}, which is unknown"));
         }

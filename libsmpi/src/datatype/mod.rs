@@ -71,7 +71,10 @@ fn entry(datatype: Datatype, name: &str) -> Result<Option<Entry>> {
 }
 
 pub fn typemap(datatype: Datatype, name: &str) -> Result<Rc<Typemap>> {
-    entry(datatype, name)?.map_or_else(|| predefined(datatype, name), |entry| Ok(entry.map))
+    match datatype {
+        Datatype::Other(_) => Ok(process::objects().datatypes.get(datatype, name)?.map.clone()),
+        _ => predefined(datatype, name),
+    }
 }
 
 /// The typemap of a datatype that is to describe a buffer.

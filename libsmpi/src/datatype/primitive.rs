@@ -72,7 +72,7 @@ impl Primitive {
             D::DOUBLE | D::DOUBLE_PRECISION | D::REAL8 => Self::Real(Real::Double),
             D::LONG_DOUBLE => Self::Real(Real::Extended),
             D::REAL16 => Self::Real(Real::Quad),
-            D::COMPLEX | D::COMPLEX8 | D::C_FLOAT_COMPLEX | D::CXX_FLOAT_COMPLEX => {
+            D::COMPLEX | D::COMPLEX8 | D::C_COMPLEX | D::CXX_FLOAT_COMPLEX => {
                 Self::Complex(Real::Single)
             }
             D::DOUBLE_COMPLEX | D::COMPLEX16 | D::C_DOUBLE_COMPLEX | D::CXX_DOUBLE_COMPLEX => {

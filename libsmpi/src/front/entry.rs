@@ -2,8 +2,8 @@
 
 use crate::api::{Code, Comm};
 use crate::environment;
-use crate::error::{Result, handler};
-use runtime::call::{self, Call};
+use crate::error::{Error, Result, handler};
+use runtime::call::{self, Call, Context};
 use runtime::failure::{self, Failure};
 use runtime::memory::Address;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -57,6 +57,9 @@ pub extern "C" fn refuse(name: Address, caller: Address) -> ! {
 pub enum When {
     /// From `MPI_Init` to `MPI_Finalize`.
     Initialized,
+    /// The same, for one that makes no request. Programs call these in their inner loops, whose
+    /// computation would be cut into pieces too short to be charged.
+    Inquiry,
     Anytime,
     /// Even outside a simulated process: it makes no request, and does not end a computation.
     Anywhere,
@@ -73,11 +76,18 @@ fn run<T>(
     name: &'static str,
     when: When,
     body: impl FnOnce() -> Result<T>,
-    on_error: impl FnOnce(crate::error::Error) -> T,
+    on_error: impl FnOnce(Error) -> T,
 ) -> T {
     let enter = || call::enter(name, caller());
-    let call: Option<Call> = (when != When::Anywhere).then(enter);
-    let allowed = if when == When::Initialized { environment::check_active() } else { Ok(()) };
+    let call: Option<Call> = match when {
+        When::Anywhere => None,
+        When::Inquiry if call::context() == Context::Process => None,
+        _ => Some(enter()),
+    };
+    let allowed = match when {
+        When::Initialized | When::Inquiry => environment::check_active(),
+        When::Anytime | When::Anywhere => Ok(()),
+    };
     match allowed.and_then(|()| body()) {
         Ok(value) => value,
         Err(error) => {

@@ -4,7 +4,7 @@ use crate::api::Comparison;
 use runtime::Solo;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sim_core::kernel::{Members, ProcessId};
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::{Rc, Weak};
 
@@ -12,6 +12,8 @@ pub struct Roster {
     pub members: Members,
     /// The ranks of a list, in the order of their processes.
     sorted: OnceCell<Box<[u32]>>,
+    /// Every rank asks for the same slice of a list, which only the first need build.
+    last_slice: RefCell<(Range<u32>, Weak<Roster>)>,
 }
 
 type Key = (Range<u32>, Option<Rc<[ProcessId]>>);
@@ -36,7 +38,8 @@ impl Roster {
         let mut known = KNOWN.borrow_mut();
         let slot = known.entry(key(&members)).or_default();
         slot.upgrade().unwrap_or_else(|| {
-            let roster = Rc::new(Self { members, sorted: OnceCell::new() });
+            let roster =
+                Rc::new(Self { members, sorted: OnceCell::new(), last_slice: RefCell::default() });
             *slot = Rc::downgrade(&roster);
             roster
         })
@@ -59,7 +62,15 @@ impl Roster {
     pub fn slice(&self, ranks: Range<u32>) -> Rc<Self> {
         match &self.members {
             Members::Range(all) => Self::range(all.start + ranks.start..all.start + ranks.end),
-            Members::List(_) => Self::of(ranks.map(|rank| self.members.process(rank))),
+            Members::List(_) => {
+                let mut last = self.last_slice.borrow_mut();
+                let known = last.1.upgrade().filter(|_| last.0 == ranks);
+                let slice = known.unwrap_or_else(|| {
+                    Self::of(ranks.clone().map(|rank| self.members.process(rank)))
+                });
+                *last = (ranks, Rc::downgrade(&slice));
+                slice
+            }
         }
     }
 

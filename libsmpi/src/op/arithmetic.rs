@@ -120,13 +120,15 @@ macro_rules! integer {
 
 fn floating<T>(op: Op, complex: bool) -> Option<Loop>
 where
-    T: Packed + PartialOrd + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
+    T: Packed + PartialOrd + Default + From<bool>,
+    T: Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
     match (op, complex) {
         (Op::SUM, _) => each!(T, |a, b| a + b),
         (Op::PROD, false) => each!(T, |a, b| a * b),
         (Op::PROD, true) => each!((T, T), |(a, b), (c, d)| (a * c - b * d, a * d + b * c)),
-        (_, false) => ordered::<T>(op),
+        // The standard has no logic on reals, but MPICH does.
+        (_, false) => ordered::<T>(op).or(logical::<T>(op)),
         (_, true) => None,
     }
 }

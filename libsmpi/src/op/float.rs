@@ -101,6 +101,12 @@ impl<const E: u32, const P: u32, const X: bool> From<u128> for Float<E, P, X> {
     }
 }
 
+impl<const E: u32, const P: u32, const X: bool> From<bool> for Float<E, P, X> {
+    fn from(one: bool) -> Self {
+        Self::join(false, normalise(TOP as i32, one.into()))
+    }
+}
+
 impl<const E: u32, const P: u32, const X: bool> Add for Float<E, P, X> {
     type Output = Self;
 

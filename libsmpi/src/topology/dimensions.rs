@@ -4,7 +4,7 @@ use crate::api::{Code, Pointer};
 use crate::error::{Result, ensure, natural};
 
 /// Tries each way to go on from `chosen` with falling factors whose product is `rest`. The best has
-/// the least difference between its ends; of those, the first found has the smallest large factors.
+/// the least difference between its ends and then, as in MPICH, the largest small factors.
 fn search(
     rest: usize,
     count: usize,
@@ -13,12 +13,16 @@ fn search(
     best: &mut Vec<usize>,
 ) {
     let spread = |factors: &[usize]| factors[0] - factors[factors.len() - 1];
-    if !chosen.is_empty() && !best.is_empty() && spread(chosen) >= spread(best) {
+    if !chosen.is_empty() && !best.is_empty() && spread(chosen) > spread(best) {
         return;
     }
     let left = (count - chosen.len()) as u32;
     if left == 0 {
-        return best.clone_from(chosen);
+        let tied = !best.is_empty() && spread(chosen) == spread(best);
+        if !tied || chosen.iter().rev().gt(best.iter().rev()) {
+            best.clone_from(chosen);
+        }
+        return;
     }
     for (index, &factor) in divisors.iter().enumerate() {
         if rest.is_multiple_of(factor) && factor.saturating_pow(left) >= rest {
@@ -65,7 +69,7 @@ mod tests {
         assert_eq!(balance(72, 2), [9, 8]);
         assert_eq!(balance(7, 3), [7, 1, 1]);
         assert_eq!(balance(1 << 20, 3), [128, 128, 64]);
-        assert_eq!(balance(360, 3), [9, 8, 5]);
-        assert_eq!(balance(1, 0), []);
+        assert_eq!(balance(5040, 3), [21, 16, 15]);
+        assert!(balance(1, 0).is_empty());
     }
 }
