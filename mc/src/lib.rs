@@ -70,7 +70,7 @@ mod trace;
 pub use checker::Checker;
 pub use finding::{Action, Deadlock, Finding, Operation, Waiter};
 pub use options::{Buffering, Options, Reduction};
-pub use schedule::Schedule;
+pub use schedule::{BUFFERINGS, REDUCTIONS, Schedule};
 pub use search::{Search, Strategy};
 pub use table::Place;
 pub use task::{Bound, Decision, Ending, Move, OpName, Pick, Report, Task};

@@ -25,9 +25,10 @@ const MAGIC: &str = "orrery-schedule";
 const VERSION: u32 = 1;
 const CURE: &str = "run the checker again to get a new schedule";
 
-const BUFFERINGS: [(&str, Buffering); 3] =
+pub const BUFFERINGS: [(&str, Buffering); 3] =
     [("any", Buffering::Any), ("zero", Buffering::Zero), ("infinite", Buffering::Infinite)];
-const REDUCTIONS: [(&str, Reduction); 2] = [("dpor", Reduction::Dpor), ("none", Reduction::None)];
+pub const REDUCTIONS: [(&str, Reduction); 2] =
+    [("dpor", Reduction::Dpor), ("none", Reduction::None)];
 
 /// Its `Display` is the text of the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,6 +37,8 @@ pub struct Schedule {
     pub program: String,
     pub arguments: Vec<String>,
     pub ranks: u32,
+    /// The seed of the random numbers that the program draws by itself.
+    pub random_seed: u64,
     pub options: Options,
     /// From [`crate::Checker::schedule`].
     pub task: Task,
@@ -47,6 +50,9 @@ impl fmt::Display for Schedule {
         writeln!(f, "{MAGIC} {VERSION}\nprogram {}", quote(&self.program))?;
         self.arguments.iter().try_for_each(|it| writeln!(f, "argument {}", quote(it)))?;
         writeln!(f, "ranks {}", self.ranks)?;
+        if self.random_seed != 0 {
+            writeln!(f, "random-seed {}", self.random_seed)?;
+        }
         writeln!(f, "buffering {}", word(&BUFFERINGS, options.buffering))?;
         writeln!(f, "reduction {}", word(&REDUCTIONS, options.reduction))?;
         writeln!(f, "cancels {}\npatience {}", options.cancels, options.patience)?;
@@ -121,11 +127,12 @@ impl Schedule {
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
-        let Self { program, arguments, ranks, options, task } = self;
+        let Self { program, arguments, ranks, random_seed, options, task } = self;
         let understood = match key {
             "program" => unquote(value).map(|it| *program = it),
             "argument" => unquote(value).map(|it| arguments.push(it)),
             "ranks" => value.parse().ok().map(|it| *ranks = it),
+            "random-seed" => value.parse().ok().map(|it| *random_seed = it),
             "buffering" => meaning(&BUFFERINGS, value).map(|it| options.buffering = it),
             "reduction" => meaning(&REDUCTIONS, value).map(|it| options.reduction = it),
             "cancels" => value.parse().ok().map(|it| options.cancels = it),

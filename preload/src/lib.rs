@@ -7,11 +7,13 @@
 mod hook;
 
 mod clocks;
+mod files;
 mod heap;
 mod identity;
 mod libraries;
 mod lifetime;
 mod malloc;
+mod random;
 mod signals;
 mod streams;
 mod threads;

@@ -78,6 +78,8 @@ fn prepare_libc() {
         end_process("quick_exit", status);
     }
     streams::set_up();
+    // The heap gets its first pages now, so that the checker finds the same mappings all along.
+    heap::PROGRAM.allocate(1, ALIGNMENT);
     // SAFETY: there is no other thread, and the handlers have the signatures that libc expects.
     unsafe {
         environ = copy_to_early_heap(environ);

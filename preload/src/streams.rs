@@ -5,6 +5,7 @@ use crate::identity::will_change;
 use libc::FILE;
 use runtime::arch::PAGE;
 use runtime::attributes::{self, Attribute};
+use runtime::check::input;
 use runtime::memory::Address;
 use runtime::output::{self, Stream};
 use runtime::process;
@@ -62,24 +63,28 @@ fn descriptor(stream: *mut FILE) -> c_int {
 fn divert(fd: c_int, buffer: Address, len: usize) -> Option<isize> {
     (fd > 0 && attributes::is_standard(fd) && is_simulated()).then(|| {
         let stream = if fd == 1 { Stream::Out } else { Stream::Error };
-        match buffer.span(len).with_bytes(|bytes| output::write(stream, bytes)) {
-            Ok(()) => len as isize,
-            Err(error) => hook::error(error.raw_os_error().unwrap_or(libc::EIO)),
-        }
+        counted(buffer.span(len).with_bytes(|bytes| output::write(stream, bytes)).map(|()| len))
     })
 }
 
-/// Whether the caller must find its input empty.
+/// Answers a read of standard input, unless the real one is to.
 #[inline]
-fn has_no_input(fd: c_int) -> bool {
+fn answer(fd: c_int, buffer: Address, len: usize) -> Option<isize> {
     if fd != 0 || !attributes::is_standard(fd) || !is_simulated() {
-        return false;
+        return None;
     }
-    let is_reader = process::current().0 == 0;
-    if is_reader {
-        output::show_prompt();
+    if process::current().0 != 0 {
+        return Some(0);
     }
-    !is_reader
+    output::show_prompt();
+    input::is_shared().then(|| counted(buffer.span(len).with_bytes_mut(input::read)))
+}
+
+fn counted(result: std::io::Result<usize>) -> isize {
+    result.map_or_else(
+        |error| hook::error(error.raw_os_error().unwrap_or(libc::EIO)),
+        |count| count as isize,
+    )
 }
 
 fn will_replace(fd: c_int) {
@@ -88,9 +93,14 @@ fn will_replace(fd: c_int) {
     }
 }
 
+pub fn will_replace_stream(stream: *mut FILE) {
+    will_replace(descriptor(stream));
+}
+
 extern "C" fn read_stream(stream: *mut FILE, buffer: Address, len: usize) -> isize {
     // SAFETY: the method that this one stands for.
-    if has_no_input(descriptor(stream)) { 0 } else { unsafe { _IO_file_read(stream, buffer, len) } }
+    let real = || unsafe { _IO_file_read(stream, buffer, len) };
+    answer(descriptor(stream), buffer, len).unwrap_or_else(real)
 }
 
 extern "C" fn write_stream(stream: *mut FILE, buffer: Address, len: usize) -> isize {
@@ -100,7 +110,7 @@ extern "C" fn write_stream(stream: *mut FILE, buffer: Address, len: usize) -> is
 }
 
 extern "C" fn close_stream(stream: *mut FILE) -> c_int {
-    will_replace(descriptor(stream));
+    will_replace_stream(stream);
     // SAFETY: the method that this one stands for.
     unsafe { _IO_file_close(stream) }
 }
@@ -122,15 +132,17 @@ hooks! {
     };
 
     fn read(fd: c_int, buffer: Address, len: usize) -> isize = |real| {
-        if has_no_input(fd) { 0 } else { real(fd, buffer, len) }
+        answer(fd, buffer, len).unwrap_or_else(|| real(fd, buffer, len))
     };
 
     fn __read_chk(fd: c_int, buffer: Address, len: usize, room: usize) -> isize = |real| {
-        if has_no_input(fd) { 0 } else { real(fd, buffer, len, room) }
+        answer(fd, buffer, len.min(room)).unwrap_or_else(|| real(fd, buffer, len, room))
     };
 
     fn readv(fd: c_int, parts: Address, count: c_int) -> isize = |real| {
-        if has_no_input(fd) { 0 } else { real(fd, parts, count) }
+        // A read may be short, so the first part with room is enough.
+        let first = parts.read_array::<[usize; 2]>(if fd == 0 { count.max(0) as usize } else { 0 }).find(|part| part[1] > 0);
+        first.and_then(|[start, len]| answer(fd, Address(start), len)).unwrap_or_else(|| real(fd, parts, count))
     };
 
     fn close(fd: c_int) -> c_int = |real| {
@@ -146,15 +158,5 @@ hooks! {
     fn dup3(from: c_int, fd: c_int, flags: c_int) -> c_int = |real| {
         will_replace(fd);
         real(from, fd, flags)
-    };
-
-    fn freopen(path: Address, mode: Address, stream: *mut FILE) -> *mut FILE = |real| {
-        will_replace(descriptor(stream));
-        real(path, mode, stream)
-    };
-
-    fn freopen64(path: Address, mode: Address, stream: *mut FILE) -> *mut FILE = |real| {
-        will_replace(descriptor(stream));
-        real(path, mode, stream)
     };
 }

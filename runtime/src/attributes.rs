@@ -74,6 +74,7 @@ pub fn will_change(attribute: Attribute) {
         table.touched.insert(attribute);
     });
     IN_USE.store(true, Relaxed);
+    crate::check::rewind::spoil();
     REDIRECTED.fetch_or(attribute.stream_bit(), Relaxed);
 }
 

@@ -100,6 +100,19 @@ impl Backtrace {
     }
 }
 
+/// Where the call that returns to `caller` is, as `file:line` if that is known.
+pub fn line(caller: Address, without_folder: bool) -> String {
+    match Backtrace::of_call(caller).frames().into_iter().next() {
+        Some(Frame { line: Some((file, line)), .. }) => {
+            format!(
+                "{}:{line}",
+                file.rsplit('/').next().filter(|_| without_folder).unwrap_or(&file)
+            )
+        }
+        frame => frame.map_or(String::new(), |frame| frame.object),
+    }
+}
+
 fn resolve(object: &Object, address: usize) -> Vec<Frame> {
     let offset = (address - object.base) as u64;
     let path = object.path();
@@ -139,7 +152,7 @@ fn exported_symbol(address: usize) -> Option<String> {
 }
 
 /// Relative to the working directory, if it is below it.
-fn short(file: &str) -> String {
+pub fn short(file: &str) -> String {
     let (file, here) = (std::path::Path::new(file), std::env::current_dir().unwrap_or_default());
     file.strip_prefix(here)
         .ok()

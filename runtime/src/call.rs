@@ -54,6 +54,16 @@ pub struct Site {
     pub caller: Address,
 }
 
+/// Such as `MPI_Send at ring.c:12`. The first use reads debugging information, which is slow.
+impl std::fmt::Display for Site {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match crate::backtrace::line(self.caller, false).as_str() {
+            "" => f.write_str(self.name),
+            line => write!(f, "{} at {line}", self.name),
+        }
+    }
+}
+
 pub(crate) static SITE: Confined<Cell<Site>> =
     Confined::new(Cell::new(Site { name: "", caller: Address::NULL }));
 

@@ -5,7 +5,7 @@ use crate::call;
 use crate::memory::Address;
 use crate::scheduler::{self, Order};
 use crate::solo::Solo;
-use crate::{clock, process, summary};
+use crate::{process, summary};
 use sim_core::kernel::OpId;
 use std::collections::BTreeMap;
 
@@ -18,9 +18,10 @@ static TOLD: Solo<Option<(String, Backtrace)>> = Solo::new(None);
 
 pub fn explain() -> String {
     let blocked = scheduler::suspended();
-    let date = summary::duration(clock::published().0, 6);
+
     let mut text = format!(
-        "deadlock at {date}: {} of {} ranks wait for ever",
+        "deadlock{}: {} of {} ranks wait for ever",
+        summary::at_now(),
         blocked.len(),
         process::count()
     );

@@ -18,3 +18,29 @@ pub fn duplicate(fd: RawFd) -> Option<OwnedFd> {
 pub fn hidden<F: AsRawFd + From<OwnedFd>>(file: F) -> F {
     duplicate(file.as_raw_fd()).map_or(file, F::from)
 }
+
+/// Makes `fd` another descriptor for `file`, and leaves whether `exec` closes it.
+pub fn replace(fd: RawFd, file: &impl AsRawFd) {
+    // SAFETY: `fd` stays open, for whoever owns it. libc's own function is hooked.
+    unsafe {
+        let flags =
+            if libc::fcntl(fd, libc::F_GETFD) == libc::FD_CLOEXEC { libc::O_CLOEXEC } else { 0 };
+        libc::syscall(libc::SYS_dup3, file.as_raw_fd(), fd, flags);
+    }
+}
+
+/// The flags and offset of the file of `fd`.
+pub fn state(fd: RawFd) -> (i32, u64) {
+    // SAFETY: both calls check their descriptor, and change nothing.
+    unsafe { (libc::fcntl(fd, libc::F_GETFL), libc::lseek(fd, 0, libc::SEEK_CUR).max(0) as u64) }
+}
+
+/// The number that the next file opened would get. `any` is any open file.
+pub fn first_free(any: &impl AsRawFd) -> RawFd {
+    // SAFETY: closes the descriptor that it has just made.
+    unsafe {
+        let fd = libc::dup(any.as_raw_fd());
+        libc::close(fd);
+        fd
+    }
+}

@@ -4,7 +4,7 @@ use crate::backtrace::Backtrace;
 use crate::call::{self, Context};
 use crate::memory::private;
 use crate::stack::Stacks;
-use crate::{arch, clock, output, process, scheduler, signal, solo, summary};
+use crate::{arch, check, output, process, scheduler, signal, solo, summary};
 use sim_core::kernel::ProcessId;
 use std::io;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
@@ -14,6 +14,8 @@ use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
 pub enum Failure {
     /// The running process has called `MPI_Abort` with this code.
     Abort(i32),
+    /// It has exited with this status, which ends a run only under the checker.
+    Exit(i32),
     /// It has misused MPI, under a handler that makes that fatal.
     Mpi(String),
     Assertion(String),
@@ -36,6 +38,7 @@ impl Failure {
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Abort(_) => "abort",
+            Self::Exit(_) => "exit",
             Self::Mpi(_) => "mpi-error",
             Self::Assertion(_) => "assertion",
             Self::Unsupported(_) => "unsupported",
@@ -63,6 +66,7 @@ impl Failure {
     fn text(&self) -> String {
         match self {
             Self::Abort(code) => format!("MPI_Abort was called with code {code}"),
+            Self::Exit(status) => format!("exited with status {status}"),
             Self::Interrupted(signal) => format!("interrupted by {}", signal::name(*signal)),
             Self::Mpi(text)
             | Self::Assertion(text)
@@ -95,19 +99,23 @@ pub fn fail(failure: Failure) -> ! {
         summary::end_real_process(failure.status());
     }
     arch::VectorControl::DEFAULT.write();
-    // The stack of a process may be too shallow to read debugging information on.
-    match Stacks::new(1, 8 << 20).and_then(|stacks| stacks.open(ProcessId(0))) {
-        Ok(stack) => corosensei::on_stack(stack, || report(&failure)),
-        Err(_) => report(&failure),
-    }
-    summary::finish(Some(&failure))
-}
-
-fn report(failure: &Failure) {
     // Another thread of the culprit is still using its memory, which must then stay in place.
     let can_switch = solo::on_simulator_thread() && !private::is_busy();
     solo::seize();
     call::set_context(Context::Simulator);
+    let end = || {
+        check::intercept(&failure);
+        report(&failure, can_switch);
+        summary::finish(Some(&failure))
+    };
+    // The stack of a process may be too shallow to read debugging information on.
+    match Stacks::new(1, 8 << 20).and_then(|stacks| stacks.open(ProcessId(0))) {
+        Ok(stack) => corosensei::on_stack(stack, end),
+        Err(_) => end(),
+    }
+}
+
+fn report(failure: &Failure, can_switch: bool) {
     let culprit = process::current();
     output::end_all_lines();
     flush_streams();
@@ -119,8 +127,13 @@ fn report(failure: &Failure) {
     }
     if failure.has_culprit() {
         let host = process::platform().host_name(process::host(culprit));
-        let date = summary::duration(clock::published().0, 6);
-        output::say(&format!("rank {} on {host}, at {date}: {}", culprit.0, failure.text()));
+
+        output::say(&format!(
+            "rank {} on {host}{}: {}",
+            culprit.0,
+            summary::at_now(),
+            failure.text()
+        ));
         Backtrace::capture()
             .lines()
             .iter()

@@ -1,5 +1,6 @@
 //! What `smpirun` hands to the simulator inside the program, and the scenario made from it.
 
+pub(crate) mod codec;
 mod placement;
 
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
@@ -14,6 +15,7 @@ use sim_core::input::InputError;
 use sim_core::platform::{HostId, MAX_HOSTS, Platform};
 use sim_core::settings::NetworkModel;
 
+use crate::check;
 use crate::config::{self, Config};
 
 /// The environment variable that carries the [`Launch`].
@@ -62,6 +64,8 @@ pub struct Launch {
     /// The keys and values of `--cfg`, in order.
     pub options: Vec<(String, String)>,
     pub seed: u64,
+    /// Set if the run is checked rather than timed.
+    pub checker: Option<check::Plan>,
     /// An absolute path, as the program may change directory.
     pub report: Option<PathBuf>,
     pub quiet: bool,
@@ -104,15 +108,14 @@ pub enum Error {
 impl Launch {
     /// The value of [`VARIABLE`], in hexadecimal since it cannot hold a zero byte.
     pub fn encode(&self) -> Result<String, Error> {
-        let bytes = bincode::encode_to_vec(self, bincode::config::standard())?;
+        let bytes = codec::encode(self)?;
         Ok(bytes.iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
     fn decode(text: &str) -> Option<Self> {
         let byte = |at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok();
         let bytes: Vec<_> = (0..text.len()).step_by(2).map(byte).collect::<Option<_>>()?;
-        let format = bincode::config::standard().with_limit::<{ 1 << 24 }>();
-        Some(bincode::decode_from_slice(&bytes, format).ok()?.0)
+        codec::decode(&bytes)
     }
 
     /// The launch, if this process is the program to simulate. The environment is then put back
@@ -150,6 +153,7 @@ impl Launch {
 
         let mut config = self.configure(&platform, &mut notes)?;
         config.kernel.seed = self.seed;
+        config.simulate_computation &= self.checker.is_none();
         platform.set_loopback(config.loopback_bandwidth, config.loopback_latency);
         for &host in &hosts {
             let own = config.host_overheads(|key| platform.host_property(host, key));

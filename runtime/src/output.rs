@@ -1,7 +1,7 @@
 //! The real standard streams. Processes write to them in whole lines, in the order of simulated
 //! time; the simulator's own words go to standard error.
 
-use crate::{descriptor, process, threads};
+use crate::{check, descriptor, process, threads};
 use sim_core::kernel::ProcessId;
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -24,10 +24,16 @@ struct Lines {
     /// For each real file, the process in the middle of whose line it stands.
     open_line: [Option<ProcessId>; 2],
     shows_progress: bool,
+    /// The standard output of each process, while the checker explores.
+    captured: Vec<Vec<u8>>,
 }
 
-static LINES: Mutex<Lines> =
-    Mutex::new(Lines { unfinished: BTreeMap::new(), open_line: [None; 2], shows_progress: false });
+static LINES: Mutex<Lines> = Mutex::new(Lines {
+    unfinished: BTreeMap::new(),
+    open_line: [None; 2],
+    shows_progress: false,
+    captured: Vec::new(),
+});
 /// Copies of the descriptors, since a process may redirect its own.
 static FILES: OnceLock<[Option<File>; 2]> = OnceLock::new();
 
@@ -96,6 +102,15 @@ pub fn write(stream: Stream, bytes: &[u8]) -> io::Result<()> {
     threads::unparked(|| {
         let Some(mut lines) = lock() else { return emit(stream, bytes) };
         let process = process::current();
+        if check::is_exploring() {
+            lines.captured.resize(process::count(), Vec::new());
+            lines.captured[process.index()].extend_from_slice(if stream == Stream::Out {
+                bytes
+            } else {
+                &[]
+            });
+            return Ok(());
+        }
         let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         let mut line = lines.unfinished.remove(&(process, stream)).unwrap_or_default();
         let is_too_long = line.len() + bytes.len() - whole > LONGEST_LINE;
@@ -130,6 +145,13 @@ pub(crate) fn end_all_lines() {
     while let Some(&(process, _)) = lines.unfinished.keys().next() {
         lines.end(process);
     }
+}
+
+pub(crate) fn take_captured() -> Vec<Vec<u8>> {
+    let mut captured =
+        lock().map(|mut lines| std::mem::take(&mut lines.captured)).unwrap_or_default();
+    captured.resize(process::count(), Vec::new());
+    captured
 }
 
 /// Tells the user something.

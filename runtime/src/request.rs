@@ -7,8 +7,10 @@ use crate::memory::Span;
 pub use crate::payload::Outgoing;
 use crate::payload::Payloads;
 use crate::solo::Solo;
-use crate::{process, scheduler};
-use sim_core::kernel::{Answer, Date, Kernel, OpId, Outcome, Pattern, Request, Send, Wait};
+use crate::{check, process, scheduler};
+use sim_core::kernel::{
+    Answer, Date, Kernel, OpId, Outcome, Pattern, ProcessId, Request, Send, Wait,
+};
 
 pub(crate) struct Desk {
     pub kernel: Box<dyn Kernel>,
@@ -26,6 +28,21 @@ pub(crate) fn desk<R>(act: impl FnOnce(&mut Desk) -> R) -> R {
     act(DESK.borrow_mut().as_mut().expect("the kernel is set up before any process runs"))
 }
 
+/// For the end of a run, which may have come in the middle of a copy.
+pub(crate) fn seize() {
+    // SAFETY: no process runs after the end.
+    unsafe { DESK.seize() }
+}
+
+/// The running process, which is about to make a request.
+#[inline]
+fn requester() -> ProcessId {
+    if check::is_active() {
+        check::note_site();
+    }
+    process::current()
+}
+
 pub fn now() -> Date {
     desk(|desk| desk.kernel.now())
 }
@@ -33,7 +50,8 @@ pub fn now() -> Date {
 /// Posts a request that has no bytes: a probe, a collective, a choice.
 #[inline]
 pub fn post(request: Request) -> OpId {
-    desk(|desk| desk.kernel.post(process::current(), request))
+    let me = requester();
+    desk(|desk| desk.kernel.post(me, request))
 }
 
 /// Posts such a request, waits for it and finishes it.
@@ -51,7 +69,7 @@ pub fn run(request: Request) -> Outcome {
 /// that is finished or abandoned.
 #[inline]
 pub fn send(send: Send, data: Outgoing<'_>) -> OpId {
-    let me = process::current();
+    let me = requester();
     let (op, held) = desk(|Desk { kernel, payloads }| {
         let payload = payloads.reserve();
         let op = kernel.post(me, Request::Send(send, payload));
@@ -80,8 +98,9 @@ pub fn receive_claimed(probe: OpId, into: Option<Span>) -> OpId {
 
 #[inline]
 fn post_receive(request: Request, into: Option<Span>) -> OpId {
+    let me = requester();
     desk(|desk| {
-        let op = desk.kernel.post(process::current(), request);
+        let op = desk.kernel.post(me, request);
         if let Some(into) = into {
             desk.payloads.expect(op, into);
         }
@@ -93,8 +112,9 @@ fn post_receive(request: Request, into: Option<Span>) -> OpId {
 /// some, those reported are those with an [`outcome`].
 #[inline]
 pub fn wait(wait: Wait<'_>) -> Option<usize> {
+    let me = requester();
     loop {
-        match desk(|desk| desk.kernel.wait(process::current(), wait)) {
+        match desk(|desk| desk.kernel.wait(me, wait)) {
             Answer::Done(index) => return Some(index),
             Answer::NotYet => return None,
             Answer::Blocked => scheduler::block(wait.ops),

@@ -2,6 +2,7 @@
 
 use crate::arch::{VectorControl, X87Control};
 use crate::call::{self, Context};
+use crate::check::{self, Rollback};
 use crate::failure::{self, Failure};
 use crate::memory::private;
 use crate::solo::{Confined, Solo};
@@ -44,16 +45,19 @@ static IS_CURRENT_ALIVE: Confined<Cell<bool>> = Confined::new(Cell::new(true));
 /// Runs `main` in each process; it must end with [`exit`]. Ends the real process.
 pub(crate) fn run(stacks: Stacks, main: fn() -> !) -> ! {
     GREENS.borrow_mut().resize_with(process::count(), || Green::Unborn);
-    let mut progress = Progress::start();
+    let (mut progress, mut rollback) = (Progress::start(), Rollback::default());
     let halt = loop {
         let (next, now) = request::desk(|desk| (desk.kernel.next(), desk.kernel.now()));
         clock::publish(now);
         let next = match next {
             Ok(next) => next,
+            Err(halt) if check::is_active() && check::goes_on_after(&halt, &mut rollback) => {
+                continue;
+            }
             Err(halt) => break halt,
         };
         signal::act_on_interruption();
-        progress.update();
+        progress.update(summary::progress);
         switch_to(next);
         if matches!(GREENS.borrow()[next.index()], Green::Unborn) {
             give_birth(next, &stacks, main);
@@ -63,9 +67,9 @@ pub(crate) fn run(stacks: Stacks, main: fn() -> !) -> ! {
         }
     };
     match halt {
-        Halt::Finished => summary::finish(None),
+        Halt::Finished | Halt::Decision | Halt::Abandoned => summary::finish(None),
         Halt::Deadlock => failure::fail(Failure::Deadlock(deadlock::explain())),
-        Halt::Decision | Halt::Abandoned => unreachable!("only the checker halts so"),
+
         Halt::NoRoute(error) => failure::fail(Failure::Setup(error.to_string())),
         Halt::HostOff(host) => failure::fail(Failure::Setup(format!(
             "the state profile of host `{}` turns it off while a rank runs there, and the failure \
@@ -159,6 +163,9 @@ pub(crate) fn block(ops: &[OpId]) {
 /// Ends the running process, from within a call.
 pub fn exit(status: i32) -> ! {
     debug_assert_eq!(call::context(), Context::Simulator);
+    if check::is_active() && status & 0xff != 0 {
+        failure::fail(Failure::Exit(status & 0xff));
+    }
     (process::world().api.on_exit)(status);
     X87Control::take();
     compute::end_sample();

@@ -68,10 +68,14 @@ pub(crate) fn set_up(stacks: Stacks) {
 
 #[inline]
 pub(crate) fn act_on_interruption() {
-    match INTERRUPTION.load(Relaxed) {
-        0 => {}
-        signal => failure::fail(Failure::Interrupted(signal)),
+    if let Some(signal) = interruption() {
+        failure::fail(Failure::Interrupted(signal));
     }
+}
+
+#[inline]
+pub(crate) fn interruption() -> Option<c_int> {
+    Some(INTERRUPTION.load(Relaxed)).filter(|&signal| signal != 0)
 }
 
 extern "C" fn on_fatal_signal(signal: c_int, info: &libc::siginfo_t, machine: *mut c_void) {

@@ -67,6 +67,16 @@ impl<T> Solo<T> {
         self.0.borrow_mut()
     }
 
+    /// Ends any borrow.
+    ///
+    /// # Safety
+    /// The code that holds one never runs again.
+    pub(crate) unsafe fn seize(&self) {
+        let cell: *const RefCell<T> = &*self.0;
+        // SAFETY: a `RefCell` is all interior, and the value is moved out and back in.
+        unsafe { cell.cast_mut().write(RefCell::new(self.0.as_ptr().read())) }
+    }
+
     /// For a signal handler, which may have interrupted a borrow, or another thread.
     pub(crate) fn try_borrow_mut(&self) -> Option<RefMut<'_, T>> {
         on_simulator_thread().then(|| self.0.try_borrow_mut().ok()).flatten()

@@ -7,7 +7,7 @@ use crate::launch::{Launch, Scenario};
 use crate::memory::{folded, private};
 use crate::process::{self, Api, World};
 use crate::stack::{self, Stacks};
-use crate::{loader, output, request, scheduler, signal, summary, threads};
+use crate::{check, loader, output, random, request, scheduler, signal, summary, threads};
 use sim_core::timed::Timed;
 use std::ops::Range;
 use std::rc::Rc;
@@ -27,6 +27,7 @@ pub fn simulate(launch: Launch, program: Program) -> ! {
     let start = Moment::now();
     output::set_up();
     failure::catch_panics();
+    let checker = launch.checker.clone();
     let Scenario { platform, hosts, config, report, quiet, notes } =
         launch.prepare().unwrap_or_else(|error| failure::fail(Failure::Setup(error.to_string())));
     notes.iter().for_each(|note| output::say(note));
@@ -43,7 +44,10 @@ pub fn simulate(launch: Launch, program: Program) -> ! {
     if config.auto_shared_malloc_threshold > 0 {
         folded::make_automatic(config.auto_shared_malloc_threshold);
     }
-    request::set_up(Box::new(Timed::new(platform.clone(), config.kernel.clone(), &hosts)));
+    random::set_up(config.kernel.seed);
+    if checker.is_none() {
+        request::set_up(Box::new(Timed::new(platform.clone(), config.kernel.clone(), &hosts)));
+    }
     process::set_up(World { platform, hosts, config, api: program.api });
     signal::set_up(stacks);
     allow_most_files();
@@ -66,6 +70,7 @@ pub fn simulate(launch: Launch, program: Program) -> ! {
     }
     compute::set_up(&start);
     summary::set_up(start, report, quiet);
+    checker.inspect(check::start);
     scheduler::run(stacks, program.main)
 }
 

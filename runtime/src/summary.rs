@@ -3,16 +3,16 @@
 use crate::compute::{self, Moment};
 use crate::failure::Failure;
 use crate::solo::Solo;
-use crate::{arch, clock, output, process, request};
+use crate::{arch, check, clock, output, process, request};
 use sim_core::kernel::{ProcessId, Traffic};
 use std::path::PathBuf;
 
 const REPORT_VERSION: u32 = 1;
 
-struct Run {
-    start: Moment,
+pub struct Run {
+    pub start: Moment,
     report: Option<PathBuf>,
-    quiet: bool,
+    pub quiet: bool,
     /// The first process to exit with a status other than 0, that status, and how many did so.
     failed: Option<(ProcessId, i32, usize)>,
 }
@@ -36,39 +36,66 @@ fn traffic() -> Traffic {
 
 /// Ends the real process. A failure has already been told.
 pub fn finish(failure: Option<&Failure>) -> ! {
-    let mut status = failure.map_or(0, Failure::status);
-    if let Some(run) = RUN.try_borrow_mut().and_then(|mut run| run.take()) {
-        output::clear_progress();
-        if let Some((process, code, count)) = run.failed {
-            let others =
-                if count > 1 { format!(", the first of {count} to fail") } else { String::new() };
-            output::say(&format!("rank {} exited with status {code}{others}", process.0));
-            status = code;
-        }
-        let (traffic, real_time) = (traffic(), run.start.elapsed());
-        if !run.quiet {
-            summarise(traffic, real_time);
-        }
-        if let Some(path) = run.report {
-            let report = serde_json::json!({
-                "version": REPORT_VERSION,
-                "outcome": failure.map_or(if status == 0 { "ok" } else { "exit" }, Failure::name),
-                "status": status,
-                "ranks": process::count(),
-                "simulated_time": clock::published().0,
-                "real_time": real_time,
-                "messages": traffic.messages,
-                "bytes": traffic.bytes,
-                "computation_measured": compute::is_charged(),
-                "host_speed": compute::machine_speed(),
-            });
-            if let Err(error) = std::fs::write(&path, format!("{report:#}\n")) {
-                output::say(&format!("cannot write the report {}: {error}", path.display()));
-                status = status.max(1);
-            }
-        }
+    if check::is_active() {
+        check::finish(failure);
     }
-    end_real_process(status)
+    let mut status = failure.map_or(0, Failure::status);
+    let Some(run) = Run::take() else { end_real_process(status) };
+    output::clear_progress();
+    if let Some((process, code, count)) = run.failed {
+        let others =
+            if count > 1 { format!(", the first of {count} to fail") } else { String::new() };
+        output::say(&format!("rank {} exited with status {code}{others}", process.0));
+        status = code;
+    }
+    let (traffic, real_time) = (traffic(), run.start.elapsed());
+    if !run.quiet {
+        summarise(traffic, real_time);
+    }
+    let fields = serde_json::json!({
+        "outcome": failure.map_or(if status == 0 { "ok" } else { "exit" }, Failure::name),
+        "ranks": process::count(),
+        "simulated_time": clock::published().0,
+        "real_time": real_time,
+        "messages": traffic.messages,
+        "bytes": traffic.bytes,
+        "computation_measured": compute::is_charged(),
+        "host_speed": compute::machine_speed(),
+    });
+    run.end(status, fields)
+}
+
+impl Run {
+    pub fn take() -> Option<Self> {
+        RUN.try_borrow_mut()?.take()
+    }
+
+    /// Writes the report, if one is wanted, and ends the real process.
+    pub fn end(self, mut status: i32, mut fields: serde_json::Value) -> ! {
+        (fields["version"], fields["status"]) = (REPORT_VERSION.into(), status.into());
+        if let Some(path) = self.report
+            && let Err(error) = std::fs::write(&path, format!("{fields:#}\n"))
+        {
+            output::say(&format!("cannot write the report {}: {error}", path.display()));
+            status = status.max(1);
+        }
+        end_real_process(status)
+    }
+}
+
+/// ", at 2 s", or nothing under the checker, where time means nothing.
+pub fn at_now() -> String {
+    if check::is_active() {
+        String::new()
+    } else {
+        format!(", at {}", duration(clock::published().0, 6))
+    }
+}
+
+/// What a timed run shows on its progress line.
+pub fn progress(real_time: f64) -> String {
+    let (simulated, messages) = (duration(clock::published().0, 4), traffic().messages);
+    format!("{simulated} simulated in {real_time:.0} s, {messages} messages")
 }
 
 /// Each process has run its own exit handlers, so the real one must run none.
@@ -101,7 +128,7 @@ fn summarise(traffic: Traffic, real_time: f64) {
     });
 }
 
-fn counted(count: u64, noun: &str) -> String {
+pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
@@ -123,26 +150,25 @@ pub struct Progress {
 
 impl Progress {
     pub fn start() -> Self {
-        let is_wanted =
-            RUN.borrow().as_ref().is_some_and(|run| !run.quiet) && output::is_terminal();
+        let is_wanted = RUN.borrow().as_ref().is_some_and(|run| !run.quiet)
+            && output::is_terminal()
+            && !check::is_active();
         Self { due: is_wanted.then(|| compute::tick_after(1.5)) }
     }
 
+    /// `text` is given the real seconds so far.
     #[inline]
-    pub fn update(&mut self) {
+    pub fn update(&mut self, text: impl FnOnce(f64) -> String) {
         if self.due.is_some_and(|due| arch::ticks() > due) {
-            self.show();
+            self.show(text);
         }
     }
 
     #[cold]
-    fn show(&mut self) {
+    fn show(&mut self, text: impl FnOnce(f64) -> String) {
         self.due = Some(compute::tick_after(0.25));
         let real_time = RUN.borrow().as_ref().map_or(0.0, |run| run.start.elapsed());
-        let (simulated, messages) = (duration(clock::published().0, 4), traffic().messages);
-        output::show_progress(&format!(
-            "{simulated} simulated in {real_time:.0} s, {messages} messages"
-        ));
+        output::show_progress(&text(real_time));
     }
 }
 

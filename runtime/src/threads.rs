@@ -57,6 +57,7 @@ pub fn unparked<R>(code: impl FnOnce() -> R) -> R {
 /// To be called before a thread is created. Then either that thread calls [`adopt`], or its
 /// creator calls [`never_born`].
 pub fn expect() {
+    crate::check::rewind::spoil();
     BUSY.fetch_add(1, SeqCst);
     if !ANY.swap(true, SeqCst) && process::count() > 0 {
         private::expect_threads();

@@ -4,9 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
+use runtime::check::{BUFFERINGS, REDUCTIONS, Schedule};
 use runtime::config;
 use runtime::launch::{Hosts, Launch, MAX_RANKS};
 use sim_core::input::closest;
+use sim_core::units;
 
 use crate::{VERSION, shell};
 
@@ -22,6 +24,8 @@ pub struct Request {
     /// A text to print instead of running anything.
     pub answer: Option<String>,
 }
+
+const MOST_JOBS: u64 = 1024;
 
 type Outcome = Result<(), String>;
 
@@ -58,6 +62,16 @@ macro_rules! set {
     ($($field:ident).+ = |$values:pat_param| $value:expr) => {
         Effect::Set(|request, $values| {
             request.$($field).+ = $value;
+            Ok(())
+        })
+    };
+}
+
+/// The same for the checker's plan. Any such flag turns the checker on.
+macro_rules! check {
+    ($($field:ident).+ = |$values:pat_param| $value:expr) => {
+        Effect::Set(|request, $values| {
+            request.launch.checker.get_or_insert_default().$($field).+ = $value;
             Ok(())
         })
     };
@@ -105,6 +119,30 @@ static FLAGS: &[Flag] = &[
         set!(answer = |_| Some(config::help()))),
     flag("version v V git-version", "", "print the version",
         set!(answer = |_| Some(VERSION.into()))),
+
+    flag("mc", "", "check every execution that MPI allows, instead of timing one",
+        Set(|request, _| Ok(_ = request.launch.checker.get_or_insert_default()))),
+    flag("mc-buffering", "MODE", "standard sends are buffered in any way, zero or infinite",
+        check!(options.buffering = |v| one_of(&v[0], &BUFFERINGS)?)),
+    flag("mc-reduction", "KIND", "dpor runs equivalent executions once; none runs them all",
+        check!(options.reduction = |v| one_of(&v[0], &REDUCTIONS)?)),
+    flag("mc-count-polls", "", "how often a polling loop fails may matter to the program",
+        check!(options.counts_polls = |_| true)),
+    flag("mc-random", "", "try random executions, from -seed, that favour unusual orders",
+        check!(is_random = |_| true)),
+    flag("mc-max-executions", "N", "stop after N executions",
+        check!(max_executions = |v| Some(limit(&v[0])?))),
+    flag("mc-max-time mc-timeout", "TIME", "stop after so many real seconds, or such as 10m",
+        check!(max_seconds = |v| Some(seconds(&v[0])?))),
+    flag("mc-max-depth", "N", "give up an execution after N choices (default: 1000000)",
+        check!(options.max_decisions = |v| limit(&v[0])?)),
+    flag("mc-max-steps", "N", "the same for steps, about 5 a message (default: 10000000)",
+        check!(options.max_steps = |v| limit(&v[0])?)),
+    flag("mc-jobs", "N", "run N executions at a time (default: one for each core)",
+        check!(lanes = |v| Some(limit(&v[0])?.min(MOST_JOBS) as usize))),
+    flag("mc-schedule", "FILE", "where to save a failing execution (default: PROGRAM.schedule)",
+        check!(save_as = |v| Some(absolute(&v[0])?))),
+    flag("mc-replay", "FILE", "run the one execution saved there", Set(replay)),
 
     flag("oversubscribe allow-run-as-root use-hwthread-cpus foreground genvall envall", "", "",
         Granted),
@@ -216,6 +254,30 @@ fn text(value: &OsStr) -> Result<&str, String> {
 fn count(value: &OsStr) -> Result<usize, String> {
     let count = text(value)?.parse().ok().filter(|count| (1..=MAX_RANKS).contains(count));
     count.ok_or_else(|| format!("expected a number from 1 to {MAX_RANKS}"))
+}
+
+fn limit(value: &OsStr) -> Result<u64, String> {
+    let limit = text(value)?.parse().ok().filter(|&limit| limit > 0);
+    limit.ok_or_else(|| "expected a whole number above 0".into())
+}
+
+fn seconds(value: &OsStr) -> Result<f64, String> {
+    let seconds = units::time(text(value)?).map_err(|error| error.to_string())?;
+    if seconds > 0.0 { Ok(seconds) } else { Err("expected a time above 0".into()) }
+}
+
+fn one_of<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Result<T, String> {
+    let chosen = choices.iter().find(|choice| value.eq_ignore_ascii_case(choice.0));
+    let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
+    chosen.map(|choice| choice.1).ok_or_else(|| format!("expected one of {}", names()))
+}
+
+/// The schedule knows how many ranks it is for.
+fn replay(request: &mut Request, values: &[OsString]) -> Outcome {
+    let schedule = Schedule::read(&file(&values[0])?).map_err(|error| error.to_string())?;
+    request.launch.ranks.get_or_insert((schedule.ranks as usize).min(MAX_RANKS));
+    request.launch.checker.get_or_insert_default().replay = Some(absolute(&values[0])?);
+    Ok(())
 }
 
 fn absolute(value: &OsStr) -> Result<PathBuf, String> {

@@ -37,7 +37,6 @@ pub fn random(min: i32, max: i32) -> Result<i32> {
     }
 }
 
-/// Every run is a timed one.
 pub fn is_checking() -> Result<bool> {
-    Ok(false)
+    Ok(runtime::check::is_active())
 }

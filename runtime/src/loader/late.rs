@@ -40,6 +40,7 @@ pub unsafe fn open(path: *const c_char, flags: c_int, real: usize, caller: Addre
     if matches!(call::context(), Context::Outside | Context::Native) {
         return call_real();
     }
+    crate::check::rewind::spoil();
     // The loader holds a lock while constructors run, so no other process may run meanwhile.
     let handle = call::as_context(Context::Pinned, call_real);
     if handle.is_null() || path.is_null() {

@@ -7,7 +7,7 @@ mod object;
 pub use late::open;
 pub(crate) use object::{Object, objects};
 
-use crate::memory::private;
+use crate::memory::{Address, private};
 use crate::solo::Confined;
 use std::cell::OnceCell;
 use std::ffi::{c_char, c_int};
@@ -23,6 +23,7 @@ pub struct Arguments {
 /// What every process runs before and after `main`.
 struct Routines {
     arguments: Arguments,
+    first_arguments: Vec<String>,
     constructors: Vec<usize>,
     destructors: Vec<usize>,
 }
@@ -35,8 +36,12 @@ pub fn set_up(arguments: Arguments) {
     let all = objects();
     let own: Vec<_> = all.iter().filter(|object| object.is_private()).collect();
     let in_order = object::dependencies_first(&own, &own);
+    let values = Address(arguments.values.addr()).read_array::<Address>(arguments.count as usize);
     ROUTINES.get_or_init(|| Routines {
         arguments,
+        first_arguments: values
+            .map(|value| String::from_utf8_lossy(&value.read_string()).into_owned())
+            .collect(),
         constructors: all[0].constructors(),
         destructors: in_order.iter().rev().flat_map(|object| object.destructors()).collect(),
     });
@@ -59,6 +64,11 @@ pub(crate) fn make_private() -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// The program's name and arguments, before any process changed them.
+pub(crate) fn arguments() -> Vec<String> {
+    routines().first_arguments.clone()
 }
 
 pub fn construct_program() {

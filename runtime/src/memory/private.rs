@@ -68,6 +68,7 @@ pub unsafe fn add(range: Range<usize>, zeroes: usize) -> io::Result<()> {
             // SAFETY: the caller's promise.
             let region = unsafe { Remapped::new(large.clone(), zeroes, processes, &private.map) };
             private.remapped.push(region?);
+            crate::check::rewind::spoil();
         } else {
             large = 0..0;
         }
@@ -112,6 +113,18 @@ pub fn will_write(range: Range<usize>) {
 #[inline]
 pub fn suspect_fault() {
     MAY_HAVE_FAULTED.set(true);
+}
+
+/// Has the next switch look for written pages, whatever the count of faults.
+pub fn look_for_written_pages() {
+    suspect_fault();
+    with(|private| private.faults = -1);
+}
+
+/// To be called in the child of a fork, which has pages and faults of its own.
+pub fn after_fork() {
+    look_for_written_pages();
+    with(|private| private.map = PageMap::open());
 }
 
 pub fn expect_threads() {

@@ -87,7 +87,7 @@ pub struct Traffic {
     pub bytes: u64,
 }
 
-pub trait Kernel {
+pub trait Kernel: std::any::Any {
     fn now(&self) -> Date;
 
     fn traffic(&self) -> Traffic;

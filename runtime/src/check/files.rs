@@ -1,0 +1,231 @@
+//! Keeps the executions of a search from seeing each other's files, and the user's files from
+//! seeing any of them.
+//!
+//! A file that the program opens for writing is copied into memory, and from then on its path leads
+//! to that copy. After a fork, every open file is opened anew, and every copy is copied, so that
+//! offsets and contents are the child's own.
+
+use super::rewind;
+use crate::memory::pages;
+use crate::{descriptor, threads};
+use std::collections::BTreeMap;
+use std::ffi::{CString, c_int};
+use std::fs::{self, File, Metadata};
+use std::io::{self, Seek};
+use std::os::fd::{AsRawFd, RawFd};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+enum Entry {
+    Copy(File),
+    Removed,
+    /// A real folder that this execution has made.
+    Folder,
+}
+
+static ENTRIES: Mutex<BTreeMap<PathBuf, Entry>> = Mutex::new(BTreeMap::new());
+/// When the search began.
+static START: OnceLock<SystemTime> = OnceLock::new();
+/// The descriptors that were open before any rank ran.
+static NOT_THE_PROGRAMS: OnceLock<Vec<RawFd>> = OnceLock::new();
+
+pub(super) fn start() {
+    // The dates of files come from a clock that may lag by a tick.
+    let date = SystemTime::UNIX_EPOCH
+        + std::time::Duration::from_secs_f64(crate::clock::real(libc::CLOCK_REALTIME_COARSE));
+    START.get_or_init(|| date);
+}
+
+pub(super) fn note_own_descriptors() {
+    NOT_THE_PROGRAMS.get_or_init(open_descriptors);
+}
+
+/// Whether paths must go through this module.
+#[inline]
+pub fn are_watched() -> bool {
+    super::is_active()
+}
+
+/// A replay that the user asks for works on the real files.
+fn are_shadowed() -> bool {
+    START.get().is_some()
+}
+
+fn entries<R>(act: impl FnOnce(&mut BTreeMap<PathBuf, Entry>) -> R) -> R {
+    threads::unparked(|| act(&mut ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)))
+}
+
+fn link(fd: RawFd) -> PathBuf {
+    format!("/proc/self/fd/{fd}").into()
+}
+
+fn error<T>(errno: c_int) -> io::Result<T> {
+    Err(io::Error::from_raw_os_error(errno))
+}
+
+/// One name for each file, whether it exists or not. `path` is relative to the descriptor `folder`.
+pub fn resolve(folder: RawFd, path: &Path) -> Option<PathBuf> {
+    let path = if folder == libc::AT_FDCWD { PathBuf::from(".") } else { link(folder) }.join(path);
+    if path.starts_with("/proc/self/fd") && folder == libc::AT_FDCWD || path.starts_with("/dev/fd")
+    {
+        return None;
+    }
+    path.canonicalize()
+        .ok()
+        .or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+}
+
+/// The path to open, with these flags but for `O_EXCL` and `O_NOFOLLOW`, in place of `path`; or
+/// `None` if the real file will do.
+pub fn open(path: PathBuf, flags: c_int) -> io::Result<Option<CString>> {
+    let (writes, creates) = (flags & libc::O_ACCMODE != libc::O_RDONLY, flags & libc::O_CREAT != 0);
+    entries(|entries| {
+        if !writes && ["/dev/urandom", "/dev/random"].iter().any(|device| path == Path::new(device))
+        {
+            rewind::spoil();
+            entries.insert(path.clone(), Entry::Copy(crate::random::device()?));
+        } else if !are_shadowed() {
+            return Ok(None);
+        }
+        let real = fs::metadata(&path).ok().filter(|_| !entries.contains_key(&path));
+        match (entries.get(&path), &real) {
+            (Some(Entry::Copy(_)), _) | (_, Some(_)) if creates && flags & libc::O_EXCL != 0 => {
+                return error(libc::EEXIST);
+            }
+            (Some(Entry::Copy(_)), _) => {}
+            (Some(Entry::Folder), _) => return Ok(None),
+            (_, Some(real)) if !writes || !real.is_file() || path.starts_with("/proc") => {
+                return Ok(None);
+            }
+            (_, None) if !creates => return error(libc::ENOENT),
+            _ => {
+                let content = real.filter(|_| flags & libc::O_TRUNC == 0).map(|_| path.as_path());
+                entries.insert(path.clone(), Entry::Copy(copy_of(content)?));
+            }
+        }
+        let Some(Entry::Copy(copy)) = entries.get(&path) else { return Ok(None) };
+        Ok(CString::new(link(copy.as_raw_fd()).into_os_string().into_vec()).ok())
+    })
+}
+
+fn copy_of(path: Option<&Path>) -> io::Result<File> {
+    rewind::spoil();
+    let mut copy = pages::memory_file(0)?;
+    if let Some(path) = path {
+        io::copy(&mut File::open(path)?, &mut copy)?;
+    }
+    Ok(copy)
+}
+
+/// Removes a file. `None` if the real call must do it: the file is none of the user's.
+pub fn remove(path: PathBuf) -> Option<io::Result<()>> {
+    entries(|entries| {
+        match (entries.get(&path), fs::symlink_metadata(&path)) {
+            _ if !are_shadowed() => return None,
+            (Some(Entry::Removed), _) => return Some(error(libc::ENOENT)),
+            (None, Err(missing)) => return Some(Err(missing)),
+            (None, Ok(real)) if real.is_file() && is_new(&real) => return None,
+            _ => rewind::spoil(),
+        }
+        entries.insert(path, Entry::Removed);
+        Some(Ok(()))
+    })
+}
+
+pub fn rename(from: PathBuf, to: PathBuf) -> Option<io::Result<()>> {
+    are_shadowed().then(|| rename_copy(from, to))
+}
+
+fn rename_copy(from: PathBuf, to: PathBuf) -> io::Result<()> {
+    if open(from.clone(), libc::O_RDWR)?.is_none() {
+        // Programs know this error from moves across file systems, and copy instead.
+        return error(libc::EXDEV);
+    }
+    entries(|entries| entries.insert(from, Entry::Removed).map(|copy| entries.insert(to, copy)));
+    Ok(())
+}
+
+/// Folders are made for real, once. To each later execution it seems that it has made them.
+pub fn make_folder(path: PathBuf) -> Option<io::Result<()>> {
+    are_shadowed().then(|| {
+        entries(|entries| {
+            let was_there = fs::symlink_metadata(&path).is_ok_and(|real| !is_new(&real));
+            match entries.get(&path) {
+                Some(Entry::Copy(_) | Entry::Folder) => return error(libc::EEXIST),
+                None if was_there => return error(libc::EEXIST),
+                _ => fs::create_dir(&path)
+                    .or_else(|failed| if path.is_dir() { Ok(()) } else { Err(failed) })?,
+            }
+            entries.insert(path, Entry::Folder);
+            Ok(())
+        })
+    })
+}
+
+fn is_new(file: &Metadata) -> bool {
+    START.get().zip(file.created().ok()).is_some_and(|(start, created)| created >= *start)
+}
+
+fn open_descriptors() -> Vec<RawFd> {
+    let names = fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
+    let listed: Vec<RawFd> =
+        names.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
+    // One of them was the listing's own.
+    listed.into_iter().filter(|&fd| fs::metadata(link(fd)).is_ok()).collect()
+}
+
+/// The descriptors of regular files that a snapshot holds.
+pub(super) struct OpenFiles(Vec<RawFd>);
+
+impl OpenFiles {
+    pub fn list() -> Self {
+        let inherited = NOT_THE_PROGRAMS.get().map_or(&[][..], Vec::as_slice);
+        let mut all = open_descriptors();
+        let is_program_file = |fd: RawFd| {
+            let is_ours = fs::read_link(link(fd)).is_ok_and(|target| target.starts_with("/proc"));
+            !is_ours && fs::metadata(link(fd)).is_ok_and(|file| file.is_file())
+        };
+        all.retain(|&fd| (fd < 3 || !inherited.contains(&fd)) && is_program_file(fd));
+        Self(all)
+    }
+
+    /// To be called in each child of the snapshot.
+    pub fn make_own(&self) -> io::Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        rewind::spoil();
+        let identity = |fd| fs::metadata(link(fd)).map(|file| (file.dev(), file.ino()));
+        let mut copies = BTreeMap::new();
+        entries(|entries| {
+            entries.values().try_for_each(|entry| {
+                if let Entry::Copy(copy) = entry {
+                    copies.insert(
+                        identity(copy.as_raw_fd())?,
+                        copy_of(Some(&link(copy.as_raw_fd())))?,
+                    );
+                }
+                io::Result::Ok(())
+            })
+        })?;
+        // Descriptors that agree in all are taken for duplicates, which share their offset.
+        let mut reopened = BTreeMap::new();
+        for &fd in &self.0 {
+            let (file, (flags, offset)) = (identity(fd)?, descriptor::state(fd));
+            if !reopened.contains_key(&(file, flags, offset)) {
+                let source = link(copies.get(&file).map_or(fd, File::as_raw_fd));
+                let mode = flags & libc::O_ACCMODE;
+                let mut options = File::options();
+                options.read(mode != libc::O_WRONLY).write(mode != libc::O_RDONLY);
+                let mut new = options.custom_flags(flags & libc::O_APPEND).open(source)?;
+                new.seek(io::SeekFrom::Start(offset))?;
+                reopened.insert((file, flags, offset), new);
+            }
+            descriptor::replace(fd, &reopened[&(file, flags, offset)]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Runs a program under the model checker.
+//!
+//! The process that `smpirun` started runs no rank. It holds the [`search`], and deals tasks to one
+//! [`lane`] for each core. A lane runs executions in silence, from snapshots. If one fails, it is
+//! run once more, from the start and aloud, just as `--mc-replay` does: that is the [`replay`].
+
+pub mod files;
+pub mod input;
+mod lane;
+mod replay;
+pub(crate) mod rewind;
+mod search;
+mod verdict;
+mod wire;
+
+use crate::call::{self, Site};
+use crate::failure::Failure;
+use crate::memory::Address;
+use crate::solo::Solo;
+use crate::{process, request};
+use bincode::{Decode, Encode};
+use mc::Checker;
+use sim_core::kernel::{Halt, ProcessId};
+use std::any::Any;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+pub(crate) use lane::Rollback;
+pub use mc::{BUFFERINGS, REDUCTIONS, Schedule};
+
+/// What the flags of the checker ask for.
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
+pub struct Plan {
+    pub options: mc::Options,
+    pub is_random: bool,
+    pub max_executions: Option<u64>,
+    pub max_seconds: Option<f64>,
+    pub lanes: Option<usize>,
+    /// Where to save the schedule of a finding.
+    pub save_as: Option<PathBuf>,
+    /// The schedule to run, instead of searching.
+    pub replay: Option<PathBuf>,
+}
+
+/// What this real process does.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Explores,
+    /// `is_asked` by the user, rather than by a search that will have the last word.
+    Replays {
+        is_asked: bool,
+    },
+}
+
+static ROLE: OnceLock<Role> = OnceLock::new();
+/// The names of calls, which a site number refers to.
+static CALLS: Solo<Vec<&'static str>> = Solo::new(Vec::new());
+/// What processes have left behind: who, what, and where it was made.
+static LEAKS: Solo<Vec<(ProcessId, String, Site)>> = Solo::new(Vec::new());
+
+/// Whether this run is checked rather than timed.
+#[inline]
+pub fn is_active() -> bool {
+    ROLE.get().is_some()
+}
+
+#[inline]
+pub(crate) fn is_exploring() -> bool {
+    ROLE.get() == Some(&Role::Explores)
+}
+
+/// Notes that the running process has left `what` behind, such as "a request". The execution goes
+/// on, as worse may follow. A timed run takes no notice.
+pub fn leak(what: impl Into<String>, made_at: Site) {
+    if is_active() {
+        LEAKS.borrow_mut().push((process::current(), what.into(), made_at));
+    }
+}
+
+/// Returns in each real process that is to run ranks, with a checker as its kernel.
+pub(crate) fn start(plan: &Plan) {
+    match &plan.replay {
+        Some(path) => replay::start_from_file(path),
+        None => search::run(plan),
+    }
+}
+
+fn take_role(role: Role, options: mc::Options) {
+    ROLE.get_or_init(|| role);
+    request::set_up(Box::new(Checker::new(process::count() as u32, options)));
+}
+
+fn checker<R>(act: impl FnOnce(&mut Checker) -> R) -> R {
+    request::desk(|desk| {
+        let kernel: &mut dyn Any = &mut *desk.kernel;
+        act(kernel.downcast_mut().expect("the kernel of a checked run is a checker"))
+    })
+}
+
+/// Tells the checker which call the next requests come from. An address takes 48 bits.
+pub(crate) fn note_site() {
+    let Site { name, caller } = call::site();
+    let mut calls = CALLS.borrow_mut();
+    let index = calls.iter().position(|&known| std::ptr::eq(known, name)).unwrap_or_else(|| {
+        calls.push(name);
+        calls.len() - 1
+    });
+    checker(|checker| checker.set_site((index << 48 | caller.0) as u64));
+}
+
+fn site(number: u64) -> Site {
+    let name = CALLS.borrow().get((number >> 48) as usize).copied().unwrap_or_default();
+    Site { name, caller: Address(number as usize & ((1 << 48) - 1)) }
+}
+
+/// Deals with a halt of the checker. Says whether processes are to run on.
+pub(crate) fn goes_on_after(halt: &Halt, rollback: &mut Rollback) -> bool {
+    match halt {
+        Halt::Decision if is_exploring() => rollback.before_decision(),
+        Halt::Decision => {}
+        _ if is_exploring() => rollback.after_execution(),
+        _ => return false,
+    }
+    true
+}
+
+/// Ends this real process, if `failure` has ended an execution that is run in silence.
+pub(crate) fn intercept(failure: &Failure) {
+    if is_exploring() {
+        lane::end_with(failure);
+    }
+}
+
+pub(crate) use replay::finish;
