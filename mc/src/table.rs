@@ -78,7 +78,7 @@ impl Trace {
             text += &format!("   (not shown: {})\n", list("rank", &hidden, "and"));
         }
         if let Some(step) = self.deciding.map(|index| &self.steps[index]) {
-            text += &format!("{MARK}{}\n", explain(step, &place(step.site).call));
+            text += &format!("\n{MARK}{}\n", explain(step, &place(step.site).call));
         }
         text
     }
@@ -98,7 +98,9 @@ impl Trace {
     fn ranks(&self) -> Vec<u32> {
         let evidence = self.evidence().into_iter().map(|index| self.steps[index].process);
         let (first, others) = self.culprits.split_at(self.culprits.len().min(2));
-        let recent = self.steps.iter().rev().map(|step| step.process);
+        // All that took part in a collective are in the past, but that alone tells nothing.
+        let telling = |step: &&Step| step.happening != Happening::Posted(Action::Collective);
+        let recent = self.steps.iter().rev().filter(telling).map(|step| step.process);
         let mut ranks = Vec::new();
         for rank in
             first.iter().copied().chain(evidence).chain(others.iter().copied()).chain(recent)
@@ -117,6 +119,12 @@ impl Trace {
         shown.extend(self.evidence().into_iter().filter(of_ranks));
         for &rank in ranks {
             shown.extend(latest.clone().find(|&index| self.steps[index].process == rank));
+        }
+        // A line that says that a step or two are left out would take as much room.
+        for index in shown.clone() {
+            let before = Vec::from_iter((0..index).rev().filter(of_ranks).take(3));
+            let gap = before.iter().position(|it| shown.contains(it));
+            shown.extend(&before[..gap.unwrap_or(if before.len() < 3 { before.len() } else { 0 })]);
         }
         let has_tags = shown.iter().any(|&index| tag(&self.steps[index]).is_some_and(|it| it != 0));
         let row = |index: usize| {
@@ -157,8 +165,7 @@ fn phrase(happening: &Happening) -> String {
             }
             _ => String::new(),
         },
-        Happening::Got { from, rivals, .. } if rivals.is_empty() => format!(" from {from}"),
-        Happening::Got { from, .. } => format!(" from any: {from}"),
+        Happening::Got { from, .. } => format!(": got from {from}"),
         Happening::Reported { indices, .. } => format!(": {}", list("request", indices, "and")),
         Happening::Missed(1) => ": not yet".into(),
         Happening::Missed(times) => format!(": not yet, {times} times"),

@@ -14,7 +14,6 @@ use crate::task::{Decision, Ending, Move, OpName, Pick};
 use rustc_hash::FxHashMap;
 use sim_core::kernel::{ProcessId, Until};
 use std::collections::BTreeSet;
-use std::hash::Hasher;
 
 /// In the order in which they are decided. Those that come first may give answers to the others.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -213,7 +212,7 @@ impl Checker {
 
     /// Makes the decision that is due.
     pub(super) fn decide(&mut self) {
-        let fingerprint = Some(self.history.finish() as u32);
+        let fingerprint = Some(self.fingerprint.value());
         let (made, others) = match self.planned() {
             Some(planned) if planned.fingerprint.or(fingerprint) != fingerprint => {
                 return self.ending = Ending::Diverged;

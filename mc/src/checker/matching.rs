@@ -9,7 +9,6 @@ use rustc_hash::FxHashSet;
 use sim_core::kernel::{Pattern, Payload, ProcessId, Send, SendMode};
 use smallvec::{SmallVec, smallvec};
 use std::collections::BTreeSet;
-use std::hash::Hash;
 
 #[derive(Default)]
 pub struct Matching {
@@ -44,14 +43,17 @@ impl Checker {
         let mut suitors: SmallVec<[_; 4]> =
             self.matching.pending.suitors(&self.graph, op).collect();
         suitors.sort_unstable();
-        for suitor in suitors {
+        for &suitor in &suitors {
             self.court(suitor);
+        }
+        // A probe leaves its message to the receives that were queued behind it.
+        if suitors.iter().any(|&suitor| self.graph[suitor].role() == Some(Role::Look)) {
+            self.release_held(send.to);
         }
         op
     }
 
     pub(super) fn receive(&mut self, process: ProcessId, pattern: Pattern, role: Role) -> OpIndex {
-        pattern.hash(&mut self.history);
         let op = self.add_op(process, Kind::Receive(pattern, role));
         self.matching.pending.insert(&self.graph, op);
         if role != Role::Look {

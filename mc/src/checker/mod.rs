@@ -3,6 +3,7 @@
 mod choice;
 mod clock;
 mod collective;
+mod fingerprint;
 mod matching;
 mod poll;
 mod random;
@@ -15,16 +16,16 @@ use crate::task::{Bound, Branching, Decision, Ending, Report, Task};
 use choice::Agenda;
 use clock::Clock;
 use collective::Collectives;
+use fingerprint::Fingerprint;
 use matching::Matching;
 use poll::Polls;
 use random::Priorities;
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHashSet;
 use sim_core::kernel::{
     Answer, Date, Halt, Kernel, Message, OpId, Outcome, Pattern, ProcessId, Request, Traffic, Wait,
 };
 use sim_core::slab::Slab;
 use std::collections::VecDeque;
-use std::hash::Hash;
 
 /// What the driver's number for an operation stands for. Ticks and probes enter the graph only if
 /// they must, because loops make millions of them.
@@ -83,8 +84,7 @@ pub struct Checker {
     agenda: Agenda,
     /// Whether the driver has been told of the decision that is due.
     is_paused: bool,
-    /// Hashes every request but for its site, which moves with the address of the program.
-    history: FxHasher,
+    fingerprint: Fingerprint,
     traffic: Traffic,
     ending: Ending,
     cut: Option<Bound>,
@@ -108,7 +108,7 @@ impl Checker {
             collectives: Collectives::default(),
             agenda: Agenda::default(),
             is_paused: false,
-            history: FxHasher::default(),
+            fingerprint: Fingerprint::default(),
             traffic: Traffic::default(),
             ending: Ending::Interrupted,
             cut: None,
@@ -184,6 +184,7 @@ impl Checker {
     }
 
     fn add_op(&mut self, process: ProcessId, kind: Kind) -> OpIndex {
+        self.fingerprint.add_post(process, &kind);
         self.graph.post(process, self.processes[process.index()].site, kind)
     }
 
@@ -205,10 +206,8 @@ impl Checker {
 
     fn post_op(&mut self, process: ProcessId, request: Request) -> OpIndex {
         self.act(process);
-        process.hash(&mut self.history);
         match request {
             Request::Send(send, payload) => {
-                (send.to, send.envelope, send.bytes).hash(&mut self.history);
                 self.traffic.messages += 1;
                 self.traffic.bytes += send.bytes;
                 self.send(process, send, payload)
@@ -221,12 +220,8 @@ impl Checker {
                 self.handles.free(probe);
                 self.receive_claimed(process, claim)
             }
-            Request::Collective(collective) => {
-                (collective.channel, collective.sequence).hash(&mut self.history);
-                self.enter(process, collective)
-            }
+            Request::Collective(collective) => self.enter(process, collective),
             Request::Choose(count) => {
-                count.hash(&mut self.history);
                 let op = self.add_op(process, Kind::Choose(count));
                 self.agenda.open_value(op);
                 op
@@ -297,9 +292,14 @@ impl Kernel for Checker {
             }
             _ => Handle::Op(self.post_op(process, request)),
         };
+        let idle_steps = self.processes[process.index()].clock.idle_steps();
+        if idle_steps.max(self.graph.events.len() as u64) > self.options.max_steps {
+            self.cut_at(Bound::Steps);
+        }
         self.handles.insert(handle)
     }
 
+    /// Only a bound holds a process, and for good.
     fn is_held(&self, _: ProcessId) -> bool {
         self.ending != Ending::Interrupted
     }
@@ -310,9 +310,7 @@ impl Kernel for Checker {
             return Answer::Done(index);
         }
         waiter.passed_over.clear();
-        let steps = waiter.clock.idle_steps().max(self.graph.events.len() as u64);
-        if steps > self.options.max_steps {
-            self.cut_at(Bound::Steps);
+        if self.is_held(process) {
             return Answer::Blocked;
         }
         match *wait.ops {

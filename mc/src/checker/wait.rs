@@ -4,7 +4,6 @@ use super::{Checker, Handle, State};
 use crate::graph::{self, Causes, EventId, Kind, OpIndex, Ops, WaitId, What};
 use crate::task::Pick;
 use sim_core::kernel::{Answer, OpId, ProcessId, Until, Wait};
-use std::hash::Hash;
 
 impl Checker {
     /// Puts `op` in the graph, if it is not there yet.
@@ -22,7 +21,7 @@ impl Checker {
         self.act(process);
         let ops: Ops = wait.ops.iter().map(|&op| self.materialise(process, op)).collect();
         let until = if ops.len() == 1 { Until::All } else { wait.until };
-        (process, until, ops.len()).hash(&mut self.history);
+        self.fingerprint.add_wait(process, ops.len());
         let (id, waiter) = (WaitId(self.graph.waits.len() as u32), process.index());
         let mut missing = 0;
         if until == Until::All {
