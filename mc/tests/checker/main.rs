@@ -1,0 +1,13 @@
+//! The checker, driven by an interpreter of small programs.
+
+mod counterexample;
+mod driver;
+mod generator;
+mod litmus;
+mod oracle;
+mod polls;
+mod program;
+mod property;
+mod scale;
+mod schedule;
+mod search;
