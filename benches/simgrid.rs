@@ -1,4 +1,5 @@
-//! Times Orrery beside Debian's SimGrid, on workloads where both must give the same answers.
+//! Times Orrery beside Debian's SimGrid, on workloads where both must give the same answers;
+//! then its growth with the ranks, and its model checker.
 //!
 //! `cargo bench` runs it all. After `--`, words choose cases by name, and `--quick` shrinks them
 //! to a check that the benchmark works.
@@ -78,11 +79,7 @@ struct Simulator {
 
 impl Simulator {
     fn new(tools: &Path, flags: &'static [&'static str], program: PathBuf) -> Result<Self> {
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../benches/workloads.c");
-        let mut smpicc = Command::new(tools.join("smpicc"));
-        if !smpicc.arg("-O2").arg(source).arg("-o").arg(&program).status()?.success() {
-            return Err(format!("{smpicc:?} failed").into());
-        }
+        compile(tools, "workloads.c", &program)?;
         Ok(Self { smpirun: tools.join("smpirun"), flags, program })
     }
 
@@ -105,6 +102,13 @@ impl Simulator {
         let (digest, simulated) = output.trim().split_once(' ').ok_or("no result was printed")?;
         Ok(Measure { seconds, peak_mib, digest: digest.into(), simulated: simulated.parse()? })
     }
+}
+
+fn compile(tools: &Path, source: &str, program: &Path) -> Result<()> {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../benches").join(source);
+    let mut smpicc = Command::new(tools.join("smpicc"));
+    let status = smpicc.arg("-O2").arg(source).arg("-o").arg(program).status()?;
+    if status.success() { Ok(()) } else { Err(format!("{smpicc:?} failed").into()) }
 }
 
 fn platform(hosts: usize, shape: &str) -> String {
@@ -188,6 +192,31 @@ fn scale(orrery: &Simulator, [few, many]: [usize; 2], runs: usize) -> Result<()>
     Ok(())
 }
 
+/// The rate of the model checker. Debian's SimGrid has none to set beside it.
+fn check(tools: &Path, folder: &Path, quick: bool) -> Result<()> {
+    let (program, report) = (folder.join("gather"), folder.join("report.json"));
+    compile(tools, "gather.c", &program)?;
+    println!("| Checked | Executions | Real time | Executions a second | Peak of one process |");
+    println!("|---|--:|--:|--:|--:|");
+    for (ranks, mib) in [(8_u64, None), (9, None), (7, Some("100"))] {
+        let ranks = if quick { ranks - 4 } else { ranks };
+        let mut command = Command::new(tools.join("smpirun"));
+        command.args(["-quiet", "--mc", "-np", &ranks.to_string(), "--report"]).arg(&report);
+        let (_, seconds, peak_mib) = weigh(command.arg(&program).args(mib))?;
+        let orders: u64 = (1..ranks).product();
+        let found: serde_json::Value = serde_json::from_slice(&fs::read(&report)?)?;
+        if found["executions"] != orders || found["distinct_outputs"] != orders {
+            return Err(format!("there are {orders} orders, but the report is {found}").into());
+        }
+        let data = mib.map_or(String::new(), |mib| format!(", with {mib} MiB of data"));
+        let rate = orders as f64 / seconds;
+        println!(
+            "| a gather on {ranks} ranks{data} | {orders} | {seconds:.2} s | {rate:.0} | {peak_mib:.1} MiB |"
+        );
+    }
+    Ok(())
+}
+
 fn bench() -> Result<()> {
     let (flags, words): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|a| a.starts_with('-'));
     // `cargo test --all-targets` runs this too, without `--bench`.
@@ -199,7 +228,7 @@ fn bench() -> Result<()> {
     };
     let cases: Vec<_> = CASES.into_iter().filter(|case| chosen(case.name)).map(shrink).collect();
     let (runs, scaling) = if quick { (1, [256, 1024]) } else { (3, SCALING_RANKS) };
-    if cases.is_empty() && !chosen("scaling") {
+    if cases.is_empty() && !chosen("scaling") && !chosen("checker") {
         return Err("no case has such a name".into());
     }
 
@@ -215,7 +244,10 @@ fn bench() -> Result<()> {
             Simulator::new("/usr/bin".as_ref(), fastest, folder.path().join("for-simgrid"))?;
         compare(&orrery, &simgrid, &cases, runs)?;
     }
-    if chosen("scaling") { scale(&orrery, scaling, runs) } else { Ok(()) }
+    if chosen("scaling") {
+        scale(&orrery, scaling, runs)?;
+    }
+    if chosen("checker") { check(tools, folder.path(), quick) } else { Ok(()) }
 }
 
 fn main() -> ExitCode {

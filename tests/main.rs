@@ -2,6 +2,7 @@
 
 mod harness;
 
+mod checker;
 mod commands;
 mod folding;
 mod mpi;

@@ -53,6 +53,21 @@ pub struct Trace {
     pub deciding: Option<usize>,
 }
 
+impl Trace {
+    /// Leaves out steps that would tell the reader nothing, and that no other refers to.
+    pub fn omit(&mut self, is_dull: impl Fn(&Step) -> bool) {
+        let dull: Vec<_> = (0..self.steps.len()).filter(|&at| is_dull(&self.steps[at])).collect();
+        let renumber = |index: &mut usize| *index -= dull.partition_point(|at| at < index);
+        self.steps.retain(|step| !is_dull(step));
+        self.deciding.iter_mut().for_each(renumber);
+        for step in &mut self.steps {
+            if let Happening::Got { send, rivals, .. } = &mut step.happening {
+                rivals.iter_mut().flat_map(|rival| &mut rival.1).chain(send).for_each(renumber);
+            }
+        }
+    }
+}
+
 impl Checker {
     /// How `culprits` came to where they are. With none, they are the processes in the deadlock,
     /// the senders of unreceived messages, or the process that was running.

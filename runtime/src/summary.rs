@@ -152,7 +152,7 @@ impl Progress {
     pub fn start() -> Self {
         let is_wanted = RUN.borrow().as_ref().is_some_and(|run| !run.quiet)
             && output::is_terminal()
-            && !check::is_active();
+            && !check::has_checker();
         Self { due: is_wanted.then(|| compute::tick_after(1.5)) }
     }
 

@@ -8,6 +8,7 @@
 use super::rewind;
 use crate::memory::pages;
 use crate::{descriptor, threads};
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ffi::{CString, c_int};
 use std::fs::{self, File, Metadata};
@@ -32,6 +33,11 @@ static START: OnceLock<SystemTime> = OnceLock::new();
 /// The descriptors that were open before any rank ran.
 static NOT_THE_PROGRAMS: OnceLock<Vec<RawFd>> = OnceLock::new();
 
+thread_local! {
+    /// This module's own calls to libc come back through the hooks.
+    static IS_INSIDE: Cell<bool> = const { Cell::new(false) };
+}
+
 pub(super) fn start() {
     // The dates of files come from a clock that may lag by a tick.
     let date = SystemTime::UNIX_EPOCH
@@ -46,7 +52,7 @@ pub(super) fn note_own_descriptors() {
 /// Whether paths must go through this module.
 #[inline]
 pub fn are_watched() -> bool {
-    super::is_active()
+    super::is_active() && !IS_INSIDE.get()
 }
 
 /// A replay that the user asks for works on the real files.
@@ -55,7 +61,11 @@ fn are_shadowed() -> bool {
 }
 
 fn entries<R>(act: impl FnOnce(&mut BTreeMap<PathBuf, Entry>) -> R) -> R {
-    threads::unparked(|| act(&mut ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)))
+    IS_INSIDE.set(true);
+    let result =
+        threads::unparked(|| act(&mut ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)));
+    IS_INSIDE.set(false);
+    result
 }
 
 fn link(fd: RawFd) -> PathBuf {

@@ -23,7 +23,7 @@ use mc::Checker;
 use sim_core::kernel::{Halt, ProcessId};
 use std::any::Any;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub(crate) use lane::Rollback;
 pub use mc::{BUFFERINGS, REDUCTIONS, Schedule};
@@ -45,14 +45,24 @@ pub struct Plan {
 /// What this real process does.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
+    /// The run is a timed one.
+    None,
+    /// It has no checker: it holds the search, or has yet to read its schedule.
+    Leads,
     Explores,
-    /// `is_asked` by the user, rather than by a search that will have the last word.
-    Replays {
-        is_asked: bool,
-    },
+    /// It replays for a search, which will have the last word.
+    Retells,
+    Replays,
 }
 
-static ROLE: OnceLock<Role> = OnceLock::new();
+impl Role {
+    #[inline]
+    fn is_mine(self) -> bool {
+        ROLE.load(Relaxed) == self as u8
+    }
+}
+
+static ROLE: AtomicU8 = AtomicU8::new(Role::None as u8);
 /// The names of calls, which a site number refers to.
 static CALLS: Solo<Vec<&'static str>> = Solo::new(Vec::new());
 /// What processes have left behind: who, what, and where it was made.
@@ -61,12 +71,17 @@ static LEAKS: Solo<Vec<(ProcessId, String, Site)>> = Solo::new(Vec::new());
 /// Whether this run is checked rather than timed.
 #[inline]
 pub fn is_active() -> bool {
-    ROLE.get().is_some()
+    !Role::None.is_mine()
 }
 
 #[inline]
 pub(crate) fn is_exploring() -> bool {
-    ROLE.get() == Some(&Role::Explores)
+    Role::Explores.is_mine()
+}
+
+/// Whether ranks run here under a checker, in which case progress is not this process's to show.
+pub(crate) fn has_checker() -> bool {
+    is_active() && !Role::Leads.is_mine()
 }
 
 /// Notes that the running process has left `what` behind, such as "a request". The execution goes
@@ -79,6 +94,7 @@ pub fn leak(what: impl Into<String>, made_at: Site) {
 
 /// Returns in each real process that is to run ranks, with a checker as its kernel.
 pub(crate) fn start(plan: &Plan) {
+    ROLE.store(Role::Leads as u8, Relaxed);
     match &plan.replay {
         Some(path) => replay::start_from_file(path),
         None => search::run(plan),
@@ -86,7 +102,7 @@ pub(crate) fn start(plan: &Plan) {
 }
 
 fn take_role(role: Role, options: mc::Options) {
-    ROLE.get_or_init(|| role);
+    ROLE.store(role as u8, Relaxed);
     request::set_up(Box::new(Checker::new(process::count() as u32, options)));
 }
 

@@ -1,23 +1,23 @@
 //! Runs one execution aloud, tells its story, and saves and loads its schedule.
 
 use super::verdict::{self, Conclusion, Verdict};
-use super::{LEAKS, ROLE, Role, checker, site};
+use super::{LEAKS, Role, checker, site};
 use crate::backtrace;
 use crate::failure::{self, Failure};
 use crate::summary::{self, Run};
 use crate::{loader, output, process, random, request};
-use mc::{Action, Deadlock, Finding, Operation, Options, Place, Schedule, Task};
+use mc::{Action, Deadlock, Finding, Happening, Operation, Options, Place, Schedule, Task};
 use sim_core::kernel::ProcessId;
 use std::path::{Path, PathBuf};
 
-pub const WHY_DIVERGENT: &str = "the program depends on something that the checker does not control, \
-    such as threads, other processes, the processor's clock or random numbers, or memory that it \
-    never set";
+pub const DIVERGES: &str = "the program diverges, doing other things after the same choices. It \
+    depends on what the checker does not control, such as threads, other processes, the \
+    processor's own clock, or memory that it never set";
 /// How many of a kind are listed.
 const LISTED: usize = 8;
 
-pub fn start(task: Task, options: Options, is_asked: bool) {
-    super::take_role(Role::Replays { is_asked }, options);
+pub(super) fn start(task: Task, options: Options, role: Role) {
+    super::take_role(role, options);
     checker(|checker| checker.follow(task));
 }
 
@@ -38,7 +38,7 @@ pub fn start_from_file(path: &Path) {
         refuse(format!("{path} is a schedule for {0} ranks; run it with -np {0}", saved.ranks));
     }
     random::set_up(saved.random_seed);
-    start(saved.task, saved.options, true);
+    start(saved.task, saved.options, Role::Replays);
 }
 
 fn schedule(task: Task, options: Options) -> Schedule {
@@ -75,6 +75,9 @@ pub fn save(task: Task, options: Options, wanted: Option<&Path>) -> Option<PathB
 
 /// Ends a replay. A failure has already been told.
 pub fn finish(failure: Option<&Failure>) -> ! {
+    if !super::has_checker() {
+        summary::end_real_process(1);
+    }
     request::seize();
     let finding = checker(|checker| checker.finding());
     let mut verdict = Verdict::of(failure, finding.as_ref());
@@ -82,9 +85,9 @@ pub fn finish(failure: Option<&Failure>) -> ! {
     match (failure, &finding) {
         (_, Some(Finding::Deadlock(deadlock))) => explain_deadlock(deadlock),
         (Some(_), _) => {}
-        (_, Some(Finding::Divergence { decision })) => output::say(&format!(
-            "the program diverges: after {decision} choices made as before, it does something else; {WHY_DIVERGENT}"
-        )),
+        (_, Some(Finding::Divergence { decision })) => {
+            output::say(&format!("at choice {decision}, {DIVERGES}"))
+        }
         (_, Some(Finding::Cut(bound))) => {
             output::say(verdict::explain(*bound));
             verdict = Verdict::Incomplete;
@@ -96,12 +99,17 @@ pub fn finish(failure: Option<&Failure>) -> ! {
             call: site(number).name.into(),
             line: backtrace::line(site(number).caller, true),
         };
-        let table = checker(|checker| checker.trace(&culprits)).render(place);
+        let mut trace = checker(|checker| checker.trace(&culprits));
+        trace.omit(|step| {
+            site(step.site).name.starts_with("MPI_Init")
+                && matches!(step.happening, Happening::Posted(_))
+        });
+        let table = trace.render(place);
         if !table.is_empty() {
             output::say(&format!("how it came about:\n\n{table}"));
         }
     }
-    match Run::take().filter(|_| ROLE.get() == Some(&Role::Replays { is_asked: true })) {
+    match Run::take().filter(|_| Role::Replays.is_mine()) {
         Some(run) => Conclusion {
             verdict,
             executions: 1,

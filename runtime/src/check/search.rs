@@ -2,11 +2,11 @@
 
 use super::verdict::{self, Conclusion, Verdict};
 use super::wire::{self, Child, Done, Job, or_fail};
-use super::{Plan, files, input, lane, replay};
+use super::{Plan, Role, files, input, lane, replay};
 use crate::compute::Moment;
 use crate::summary::{self, Progress, Run};
 use crate::{descriptor, output, process, signal};
-use mc::{Bound, Options, Search, Strategy, Task};
+use mc::{Bound, Ending, Options, Search, Strategy, Task};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -73,13 +73,13 @@ pub fn run(plan: &Plan) {
     let mut schedule = None;
     if let Some(found) = exploration.found.as_ref().filter(|_| signal::interruption().is_none()) {
         let Some(child) = Child::fork() else {
-            return replay::start(found.schedule.clone(), options, false);
+            return replay::start(found.schedule.clone(), options, Role::Retells);
         };
         if child.wait() != Some(found.verdict as i32) && found.verdict != Verdict::Incomplete {
             output::say(&format!(
                 "an execution ended in `{}`, but not so when it was run again: {}",
                 found.verdict.name(),
-                replay::WHY_DIVERGENT
+                replay::DIVERGES
             ));
         }
         schedule = replay::save(found.schedule.clone(), options, plan.save_as.as_deref());
@@ -193,6 +193,10 @@ impl Exploration {
 
     fn absorb(&mut self, Errand { task, stall }: Errand, done: Done) {
         if stall.is_none() {
+            if done.report.ending == Ending::Diverged {
+                self.cut_short = Some(replay::DIVERGES);
+                return;
+            }
             if done.report.ending.is_execution()
                 && self.outputs.insert(done.output_hash)
                 && self.samples.len() < 2

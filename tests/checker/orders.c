@@ -1,0 +1,108 @@
+/* Rank 0 takes a message from each rank in any order, and prints that order. The argument names
+   what else happens around those choices. */
+#define _GNU_SOURCE
+#include <assert.h>
+#include <fcntl.h>
+#include <mpi.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+static const char *how;
+static int is(const char *name) { return strcmp(how, name) == 0; }
+
+#ifndef LARGE
+#define LARGE 1
+#endif
+static int turns, large[LARGE], *heap;
+static FILE *journal;
+static int input;
+
+static void *count(void *unused) { return turns++, unused; }
+
+static void begin(void) {
+  heap = calloc(is("memory") ? 4 << 20 : 100, sizeof *heap);
+  srand(1);
+  if (!is("files")) return;
+  input = open("input", O_RDONLY);
+  assert(mkdir("folder", 0700) == 0 && access("folder/journal", F_OK) != 0);
+  journal = fopen("folder/journal", "wx");
+  assert(input >= 0 && journal && unlink("doomed") == 0 && fopen("doomed", "r") == NULL);
+}
+
+/* Each check fails if anything is left of another execution. */
+static void after_choice(int turn, int source) {
+  pthread_t thread;
+  if (is("threads")) pthread_create(&thread, NULL, count, NULL), pthread_join(thread, NULL);
+  else turns++;
+  assert(turns == turn && heap[source]++ == 0);
+  if (is("memory")) assert(large[(source << 12) % LARGE]++ == 0 && heap[source << 18]++ == 0);
+  if (is("slow"))
+    for (volatile long spin = 0; spin < 8000000; spin++) {
+    }
+  if (is("stdin")) assert(getchar() == 'a' + turn - 1);
+  if (is("files")) {
+    char letter;
+    FILE *log = fopen("log", "a");
+    assert(read(input, &letter, 1) == 1 && letter == 'a' + turn - 1);
+    assert(fputc('x', journal) && fflush(journal) == 0 && lseek(fileno(journal), 0, SEEK_END) == turn);
+    assert(fputc('x', log) && fclose(log) == 0);
+    struct stat file;
+    assert(stat("log", &file) == 0 && file.st_size == 4 + turn);
+    assert(rename("log", "moved") == 0 && access("log", F_OK) != 0 && rename("moved", "log") == 0);
+  }
+}
+
+static void print_what_repeats(void) {
+  unsigned drawn[2];
+  assert(getrandom(&drawn[0], 4, 0) == 4 && fread(&drawn[1], 4, 1, fopen("/dev/urandom", "r")) == 1);
+  printf("%u %u %d %ld %f %d\n", drawn[0], drawn[1], rand(), (long)time(NULL), MPI_Wtime(), getpid());
+}
+
+int main(int argc, char **argv) {
+  int rank, size, first = 0;
+  how = argv[argc - 1];
+  MPI_Init(&argc, &argv);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (rank != 0) {
+    MPI_Send(&rank, 1, MPI_INT, 0, 0, MPI_COMM_WORLD);
+    return MPI_Finalize();
+  }
+  begin();
+  for (int turn = 1, source; turn < size; turn++) {
+    MPI_Recv(&source, 1, MPI_INT, MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    first = first ? first : source;
+    after_choice(turn, source);
+    if (!is("random")) printf("%d\n", source);
+    if (is("diverge")) {
+      /* The real clock, behind the back of the hooks. */
+      struct timespec now;
+      syscall(SYS_clock_gettime, CLOCK_MONOTONIC, &now);
+      MPI_Request request;
+      MPI_Isend(NULL, 0, MPI_INT, 0, now.tv_nsec % 30000, MPI_COMM_SELF, &request);
+      MPI_Recv(NULL, 0, MPI_INT, 0, MPI_ANY_TAG, MPI_COMM_SELF, MPI_STATUS_IGNORE);
+      MPI_Wait(&request, MPI_STATUS_IGNORE);
+    }
+  }
+  if (is("random")) print_what_repeats();
+  if (is("choose")) printf("%d %d\n", MC_random(3, 7), MC_is_active());
+  if (first == size - 1) {
+    if (is("segfault")) *(volatile int *)NULL = 1;
+    if (is("abort")) MPI_Abort(MPI_COMM_WORLD, 0);
+    if (is("kill")) raise(SIGKILL);
+    if (is("property")) MC_assert(0);
+    if (is("unserved")) execl("/bin/true", "true", (char *)NULL);
+    while (is("spin")) {
+    }
+  }
+  MPI_Finalize();
+  return is("status") && first == size - 1 ? 3 : 0;
+}
