@@ -5,4 +5,5 @@ mod harness;
 mod checker;
 mod commands;
 mod folding;
+mod misuse;
 mod mpi;

@@ -5,7 +5,7 @@ use crate::collective::{Form, consensus, movement};
 use crate::comm::Endpoint;
 use crate::error::{Error, Result, ensure, error, natural};
 use crate::front::heap;
-use crate::{attribute, info, request};
+use crate::{attribute, audit, info, request};
 use runtime::call::{self, Context};
 use runtime::failure::{self, Failure};
 use runtime::memory::Address;
@@ -61,12 +61,19 @@ pub fn finalize() -> Result<()> {
         movement::barrier(Form::Blocking, Comm::WORLD)?;
     }
     request::settle_orphans();
+    if audit::is_on() {
+        audit::collective::finalize();
+        audit::lifetime::report_leaks();
+    }
     advance(FINALIZED);
     Ok(())
 }
 
 pub fn on_exit(status: i32) {
     static WARNED: AtomicBool = AtomicBool::new(false);
+    if is_active() && audit::is_on() {
+        failure::fail(Failure::Mpi("it ended without calling MPI_Finalize".into()));
+    }
     if is_active() && status == 0 && !WARNED.swap(true, Relaxed) {
         output::say(&format!("warning: rank {} ended without MPI_Finalize", process::current().0));
     }
@@ -95,7 +102,8 @@ pub fn abort(errorcode: i32) -> Result<()> {
 
 /// Ends the simulation, as the fatal error handler does.
 pub fn fail(error: &Error) -> ! {
-    let (call, reason) = (call::site().name, &error.0.reason);
+    let (call, mut reason) = (call::site().name, error.0.reason.clone());
+    reason.extend(error.0.cited.iter().map(|(words, site)| format!("{words}{site}")));
     failure::fail(Failure::Mpi(match error.0.code {
         Code::Other(_) => format!("{call} failed with an error code of the program's: {reason}"),
         class => format!("{call} failed with {class}: {reason}"),

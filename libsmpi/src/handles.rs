@@ -3,6 +3,7 @@
 use crate::api::{
     Code, Comm, Datatype, Errhandler, Family, Group, Info, Keyval, Message, Op, Request,
 };
+use crate::audit::{self, lifetime};
 use crate::error::{Error, Result, error};
 use std::marker::PhantomData;
 
@@ -12,9 +13,10 @@ pub trait Handle: Family + std::fmt::Display {
 
     #[cold]
     fn invalid(self, name: &str) -> Error {
-        match self.number() {
-            Some(_) => error!((Self::CLASS), "{name} is not {}, or has been freed", Self::NOUN),
-            None => error!((Self::CLASS), "{name} may not be {self}"),
+        match (self.number(), lifetime::last_site(self)) {
+            (None, _) => error!((Self::CLASS), "{name} may not be {self}"),
+            (_, Some(site)) => error!((Self::CLASS), "{name} has been freed").citing(" by ", site),
+            _ => error!((Self::CLASS), "{name} is not {}, or has been freed", Self::NOUN),
         }
     }
 }
@@ -75,6 +77,9 @@ impl<H: Handle, T> Table<H, T> {
         {
             self.free = next;
         }
+        if audit::is_on() {
+            lifetime::note(H::other(index as i32));
+        }
         H::other(index as i32)
     }
 
@@ -90,7 +95,12 @@ impl<H: Handle, T> Table<H, T> {
     pub fn remove(&mut self, handle: H, name: &str) -> Result<T> {
         self.get(handle, name)?;
         let index = handle.number().expect("only a number names a slot") as u32;
-        let next = std::mem::replace(&mut self.free, index);
+        let next = self.free;
+        // The checker never gives a handle twice, so that a stale copy of one is always refused.
+        match audit::is_on() {
+            true => lifetime::note(handle),
+            false => self.free = index,
+        }
         match std::mem::replace(&mut self.slots[index as usize], Slot::Free(next)) {
             Slot::Taken(value) => Ok(value),
             Slot::Free(_) => unreachable!("the slot was just found taken"),

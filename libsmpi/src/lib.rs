@@ -8,6 +8,7 @@
 
 mod api;
 mod attribute;
+mod audit;
 mod buffer;
 mod collective;
 mod comm;

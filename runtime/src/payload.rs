@@ -130,6 +130,13 @@ impl Payloads {
         self.free(key);
     }
 
+    pub fn of(&mut self, send: OpId) -> Payload {
+        let (Role::Lends(key) | Role::Sent(key)) = *self.role(send) else {
+            unreachable!("only a send has a payload")
+        };
+        Payload(key.0)
+    }
+
     /// Drops the bytes of `op`, if it is a send, as no receive will ever take them.
     pub fn discard(&mut self, op: OpId) {
         if let Role::Lends(key) | Role::Sent(key) = *self.role(op) {

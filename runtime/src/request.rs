@@ -9,7 +9,7 @@ use crate::payload::Payloads;
 use crate::solo::Solo;
 use crate::{check, process, scheduler};
 use sim_core::kernel::{
-    Answer, Date, Kernel, OpId, Outcome, Pattern, ProcessId, Request, Send, Wait,
+    Answer, Date, Kernel, OpId, Outcome, Pattern, Payload, ProcessId, Request, Send, Wait,
 };
 
 pub(crate) struct Desk {
@@ -82,6 +82,11 @@ pub fn send(send: Send, data: Outgoing<'_>) -> OpId {
         scheduler::block(&[]);
     }
     op
+}
+
+/// What the receiver will know the message of `send` by, which has just been posted.
+pub fn payload(send: OpId) -> Payload {
+    desk(|desk| desk.payloads.of(send))
 }
 
 /// The bytes go to `into`, as many as fit, by the time of [`finish`]. With no buffer, [`finish`]

@@ -1,7 +1,9 @@
 //! Buffers that hold one block for each rank.
 
+use super::Among;
 use super::meeting::Cuts;
 use crate::api::{Choice, Code, Data, Datatype, Pointer, Varying};
+use crate::audit::collective::Flow;
 use crate::buffer::Buffer;
 use crate::datatype;
 use crate::error::Result;
@@ -25,6 +27,13 @@ impl Blocks {
         match self {
             Self::Even(whole, _) => std::slice::from_ref(whole),
             Self::Uneven(blocks) => blocks,
+        }
+    }
+
+    pub fn flow(&self, peers: Among) -> Flow {
+        match self {
+            Self::Even(..) => Flow::same(peers.all(), &self.block(0)),
+            Self::Uneven(blocks) => Flow { members: peers.all(), blocks: blocks.clone() },
         }
     }
 

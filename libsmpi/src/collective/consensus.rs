@@ -4,8 +4,11 @@ use super::algorithm::{self, Schedule};
 use super::meeting::{Meeting, Terms};
 use super::{Form, Seat, rooted};
 use crate::api::Request;
+use crate::audit::collective::{Alike, Part};
+use crate::audit::{self, loan::Loan};
 use crate::comm::Endpoint;
 use crate::error::Result;
+use runtime::call::{self, Site};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -19,9 +22,20 @@ fn outcome<T: 'static>(meeting: &RefCell<Meeting>) -> Rc<T> {
 
 /// Returns when all members have started MPI, by whichever call, and sends no message.
 pub fn wait_for_all(at: &Endpoint) -> Result<()> {
-    Seat::take_as("MPI_Init", at, Terms::default())?
+    Seat::take_as(Site { name: "MPI_Init", ..call::site() }, at, Terms::default())?
         .attend(Form::Blocking, at.all().all(), None)
         .map(drop)
+}
+
+/// For a call that all members of `at` must make, although only some have anything to do in it.
+/// It takes no time, so only the checker has a use for it.
+pub fn concur(at: &Endpoint, alike: impl FnOnce() -> Option<Alike>) -> Result<()> {
+    if audit::is_on() {
+        let mut seat = Seat::take(at, Terms::default())?;
+        seat.declare(|| (Part { alike: alike(), ..Part::default() }, Loan::new(&[], &[])));
+        seat.attend(Form::Blocking, 0..0, Some(Box::new(|_, _| false)))?;
+    }
+    Ok(())
 }
 
 /// Every member gets what the first one to call makes. It is timed as a broadcast.
@@ -36,7 +50,7 @@ pub fn common<T: 'static>(
         Form::Blocking => algorithm::binomial(at.all(), 0, CONTEXT_BYTES).plan(),
         Form::Nonblocking => algorithm::scatter(at.all(), 0, |_| CONTEXT_BYTES).plan(),
     };
-    Ok((outcome(&seat.meeting), seat.attend(form, 0..1, Some(plan))?))
+    Ok((outcome(&seat.meeting), seat.attend(form, 0..0, Some(plan))?))
 }
 
 /// Every member gets the `news` that only `root` has.

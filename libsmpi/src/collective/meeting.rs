@@ -2,10 +2,12 @@
 //! what it needs once its messages say that it may.
 
 use crate::api::Op;
+use crate::audit;
 use crate::buffer::Buffer;
 use crate::datatype::primitive::Primitive;
 use crate::error::{Result, ensure};
 use crate::op::{Operator, Scratch};
+use runtime::call::Site;
 use std::any::Any;
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -24,7 +26,7 @@ pub struct Terms {
 }
 
 /// Where the blocks of some packed data start and end.
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub enum Cuts {
     Every(usize),
     At(Rc<[usize]>),
@@ -63,7 +65,8 @@ struct Deposit {
 
 #[derive(Default)]
 pub struct Meeting {
-    call: &'static str,
+    /// That of the first to enter.
+    call: Site,
     terms: Terms,
     /// The rank of the first to enter.
     opener: u32,
@@ -110,7 +113,7 @@ impl Ledger {
         &mut self,
         (member, size): (u32, u32),
         rank: u32,
-        call: &'static str,
+        call: Site,
         terms: Terms,
     ) -> Result<(u32, Rc<RefCell<Meeting>>)> {
         self.entered.resize(size as usize, 0);
@@ -121,8 +124,9 @@ impl Ledger {
         }
         let meeting = self.open[position].clone();
         let mut inside = meeting.borrow_mut();
-        if !std::ptr::eq(inside.call, call) || inside.terms != terms {
-            inside.reconcile(call, terms)?;
+        if !std::ptr::eq(inside.call.name, call.name) || inside.terms != terms {
+            let site = inside.call;
+            inside.reconcile(call.name, terms).map_err(|error| error.citing(" ", site))?;
         }
         inside.entered += 1;
         self.entered[member as usize] = sequence.wrapping_add(1);
@@ -152,6 +156,7 @@ impl Ledger {
 }
 
 impl Meeting {
+    /// Each reason leads up to the opener's call.
     #[cold]
     fn reconcile(&mut self, call: &str, terms: Terms) -> Result<()> {
         fn agree<T: Copy + PartialEq>(theirs: &mut Option<T>, mine: Option<T>) -> bool {
@@ -159,21 +164,37 @@ impl Meeting {
             mine.is_none() || mine == *theirs
         }
         let (theirs, opener) = (&mut self.terms, self.opener);
-        ensure!(call == self.call, OTHER, "at this point rank {opener} called {}", self.call);
+        ensure!(
+            call == self.call.name,
+            OTHER,
+            "all ranks must call the same collectives in the same order, but at this point rank {opener} called"
+        );
         ensure!(
             agree(&mut theirs.root, terms.root),
             ROOT,
-            "root is not the one that rank {opener} gave"
+            "root is not the one that rank {opener} gave to"
         );
-        ensure!(agree(&mut theirs.op, terms.op), OP, "op is not the one that rank {opener} gave");
+        let same_op = agree(&mut theirs.op, terms.op);
+        let name = |op: Option<Op>| match op.unwrap_or(Op::NULL) {
+            Op::Other(0) => "a user's that does not commute".into(),
+            Op::Other(_) => "a user's that commutes".into(),
+            op => op.to_string(),
+        };
+        ensure!(
+            same_op,
+            OP,
+            "op is {}, but rank {opener} gave {} to",
+            name(terms.op),
+            name(theirs.op)
+        );
         let same_type = agree(&mut theirs.element, terms.element);
-        ensure!(same_type, TYPE, "datatype is not the one that rank {opener} gave");
+        ensure!(same_type, TYPE, "datatype is not the one that rank {opener} gave to");
         let same_size = agree(&mut theirs.bytes, terms.bytes);
         let [mine, theirs] = [terms.bytes, theirs.bytes].map(Option::unwrap_or_default);
         ensure!(
             same_size,
             TRUNCATE,
-            "the count makes {mine} bytes, but that of rank {opener} made {theirs}"
+            "the count makes {mine} bytes, but that of rank {opener} made {theirs} in"
         );
         Ok(())
     }
@@ -221,6 +242,10 @@ impl Meeting {
     /// Copies one block of a deposit, which came from `rank`.
     #[inline]
     pub fn take(&self, (slot, rank): (u32, u32), block: u32, into: &Buffer) -> Result<()> {
+        // The checker compares counts on entry, and waits for no rank that has nothing to give.
+        if into.bytes() == 0 && audit::is_on() {
+            return Ok(());
+        }
         let bytes = self.deposit_in(slot).cuts.block(block);
         let (sent, expected) = (bytes.len(), into.bytes());
         ensure!(

@@ -13,11 +13,14 @@ pub use algorithm::Among;
 pub use meeting::Ledger;
 
 use crate::api::{Rank, Request};
+use crate::audit::{self, collective::Part, loan::Loan};
 use crate::comm::Endpoint;
+use crate::environment;
 use crate::error::{Result, error};
 use crate::request::purpose::{self, Purpose};
 use crate::request::{self, Activity};
 use meeting::{Meeting, Terms};
+use runtime::call::{self, Site};
 use sim_core::kernel::{self, Collective, Plan, Wait};
 use std::cell::RefCell;
 use std::ops::Range;
@@ -34,21 +37,33 @@ struct Seat<'a> {
     at: &'a Endpoint,
     sequence: u32,
     meeting: Rc<RefCell<Meeting>>,
+    declared: Option<Box<(Part, Loan)>>,
 }
 
 impl<'a> Seat<'a> {
     /// To be called once the arguments have been checked.
     #[inline]
     fn take(at: &'a Endpoint, terms: Terms) -> Result<Self> {
-        Self::take_as(runtime::call::site().name, at, terms)
+        Self::take_as(call::site(), at, terms)
     }
 
     #[inline]
-    fn take_as(call: &'static str, at: &'a Endpoint, terms: Terms) -> Result<Self> {
+    fn take_as(call: Site, at: &'a Endpoint, terms: Terms) -> Result<Self> {
         let place = (at.member, at.all().size);
-        let (sequence, meeting) =
-            at.shared.ledger.borrow_mut().enter(place, at.rank(), call, terms)?;
-        Ok(Self { at, sequence, meeting })
+        match at.shared.ledger.borrow_mut().enter(place, at.rank(), call, terms) {
+            Ok((sequence, meeting)) => Ok(Self { at, sequence, meeting, declared: None }),
+            // No library need notice a disagreement, so no handler can excuse it.
+            Err(error) if audit::is_on() => environment::fail(&error),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Tells the checker, if there is one, what data the member exchanges and in which buffers.
+    #[inline]
+    fn declare(&mut self, describe: impl FnOnce() -> (Part, Loan)) {
+        if audit::is_on() {
+            self.declared = Some(Box::new(describe()));
+        }
     }
 
     /// The member's own slot, when any member may make a deposit.
@@ -62,11 +77,13 @@ impl<'a> Seat<'a> {
     fn run(
         self,
         form: Form,
-        needs: Range<u32>,
+        mut needs: Range<u32>,
         plan: Option<Plan>,
         collect: impl FnOnce(&RefCell<Meeting>) -> Result<()> + 'static,
     ) -> Result<Request> {
-        let Self { at, sequence, meeting } = self;
+        let Self { at, sequence, meeting, declared } = self;
+        let loan =
+            audit::is_on().then(|| enter_audit(at, sequence, declared, &mut needs)).flatten();
         let op = runtime::request::post(kernel::Request::Collective(Collective {
             channel: at.shared.channel,
             sequence: sequence & u32::MAX >> 1,
@@ -75,8 +92,9 @@ impl<'a> Seat<'a> {
             needs,
             plan,
         }));
-        purpose::note(op, at.handle, Purpose::Collective(runtime::call::site().name));
+        purpose::note(op, at.handle, Purpose::Collective(call::site().name));
         if form == Form::Nonblocking {
+            loan.into_iter().for_each(|loan| loan.grant(op));
             let collect = Box::new(move || collect(&meeting));
             return Ok(request::track(at.handle, Activity::Collective(op, collect)));
         }
@@ -95,6 +113,23 @@ impl<'a> Seat<'a> {
     fn stand_by(form: Form, at: &Endpoint) -> Result<Request> {
         Seat::take(at, Terms::default())?.attend(form, 0..0, Some(Box::new(|_, _| false)))
     }
+}
+
+/// Also narrows `needs` to the members that have data for this one, as a library may.
+#[cold]
+fn enter_audit(
+    at: &Endpoint,
+    sequence: u32,
+    declared: Option<Box<(Part, Loan)>>,
+    needs: &mut Range<u32>,
+) -> Option<Box<Loan>> {
+    let (part, loan) = declared.map(|both| *both).unzip();
+    let part = part.unwrap_or_default();
+    if !part.takes.members.is_empty() && part.takes.members == *needs {
+        *needs = part.takes.span();
+    }
+    audit::collective::enter(at, sequence, part);
+    loan.map(Box::new)
 }
 
 /// The member that `root` names, or `None` if this one is to stand by.

@@ -5,10 +5,13 @@ use super::blocks::{Blocks, Layout};
 use super::meeting::{Cuts, Meeting, Terms};
 use super::{Form, Seat, rooted};
 use crate::api::{Choice, Comm, Data, Rank, Request};
+use crate::audit::collective::{Flow, Part};
+use crate::audit::loan::Loan;
 use crate::buffer::Buffer;
 use crate::comm::Endpoint;
 use crate::error::Result;
 use std::cell::RefCell;
+use std::ops::Range;
 use std::slice;
 
 /// The slot of a root that is alone in making a deposit.
@@ -16,6 +19,22 @@ const ONLY: (u32, u32) = (0, 1);
 
 fn deposit_whole(seat: &Seat<'_>, slot: (u32, u32), data: &Buffer) {
     seat.meeting.borrow_mut().deposit(slot, slice::from_ref(data), Cuts::Every(data.bytes()));
+}
+
+/// What a member gives or takes, with the buffers that hold it.
+type Side<'a> = (Flow, &'a [Buffer]);
+
+fn whole(members: Range<u32>, data: Option<&Buffer>) -> Side<'_> {
+    data.map_or_else(Side::default, |data| (Flow::same(members, data), slice::from_ref(data)))
+}
+
+fn in_blocks(peers: Among, blocks: Option<&Blocks>) -> Side<'_> {
+    blocks.map_or_else(Side::default, |blocks| (blocks.flow(peers), blocks.buffers()))
+}
+
+/// What is given `in_place` lies in the buffers that take.
+fn exchange((gives, read): Side<'_>, (takes, written): Side<'_>, in_place: bool) -> (Part, Loan) {
+    (Part { gives, takes, alike: None }, Loan::new(if in_place { &[] } else { read }, written))
 }
 
 /// Takes block number `block` of each of `peers`, but for the member's own if it is in place.
@@ -43,7 +62,11 @@ pub fn broadcast(form: Form, data: Data, root: Rank, comm: Comm) -> Result<Reque
     let at = Endpoint::of(comm)?;
     let Some(root) = super::root(&at, root)? else { return Seat::stand_by(form, &at) };
     let data = data.check()?;
-    let seat = Seat::take(&at, rooted(root))?;
+    let mut seat = Seat::take(&at, rooted(root))?;
+    seat.declare(|| match at.member == root {
+        true => exchange(whole(at.peers().all(), Some(&data)), Side::default(), false),
+        false => exchange(Side::default(), whole(root..root + 1, Some(&data)), false),
+    });
     let bytes = data.bytes() as u64;
     let plan = match form {
         Form::Blocking if !at.is_inter() => algorithm::binomial(at.all(), root, bytes).plan(),
@@ -72,7 +95,10 @@ pub fn gather(
     let sends = !is_root || !(at.is_inter() || send.is_in_place());
     let mine = sends.then(|| send.check()).transpose()?;
     let into = is_root.then(|| receive.blocks(peers.size)).transpose()?;
-    let seat = Seat::take(&at, rooted(root))?;
+    let mut seat = Seat::take(&at, rooted(root))?;
+    seat.declare(|| {
+        exchange(whole(root..root + 1, mine.as_ref()), in_blocks(peers, into.as_ref()), false)
+    });
     let bytes = mine.as_ref().map_or(0, Buffer::bytes);
     let plan = Some(algorithm::gather(peers, root, bytes as u64).plan());
     mine.inspect(|mine| deposit_whole(&seat, seat.slot(), mine));
@@ -95,7 +121,10 @@ pub fn scatter(
     let receives = !is_root || !(at.is_inter() || receive.is_in_place());
     let into = receives.then(|| receive.check()).transpose()?;
     let blocks = is_root.then(|| send.blocks(peers.size)).transpose()?;
-    let seat = Seat::take(&at, rooted(root))?;
+    let mut seat = Seat::take(&at, rooted(root))?;
+    seat.declare(|| {
+        exchange(in_blocks(peers, blocks.as_ref()), whole(root..root + 1, into.as_ref()), false)
+    });
     let cuts = blocks.as_ref().map_or(Cuts::Every(0), Blocks::cuts);
     let plan = Some(algorithm::scatter(peers, root, cuts.lengths()).plan());
     if let Some(blocks) = blocks {
@@ -111,7 +140,10 @@ pub fn allgather(form: Form, send: Data, receive: impl Layout, comm: Comm) -> Re
     let (peers, in_place) = (at.peers(), send.is_in_place() && !at.is_inter());
     let into = receive.blocks(peers.size)?;
     let mine = if in_place { into.block(at.member) } else { send.check()? };
-    let seat = Seat::take(&at, Terms::default())?;
+    let mut seat = Seat::take(&at, Terms::default())?;
+    seat.declare(|| {
+        exchange(whole(peers.all(), Some(&mine)), in_blocks(peers, Some(&into)), in_place)
+    });
     deposit_whole(&seat, seat.slot(), &mine);
     let bytes = mine.bytes() as u64;
     let plan = algorithm::each_to_each(peers, move |_| bytes).plan();
@@ -133,7 +165,10 @@ pub fn alltoall<L: Layout>(form: Form, send: L, receive: L, comm: Comm) -> Resul
         },
         _ => (None, algorithm::alltoallv(peers, cuts.lengths()).plan()),
     };
-    let seat = Seat::take(&at, Terms { bytes, ..Terms::default() })?;
+    let mut seat = Seat::take(&at, Terms { bytes, ..Terms::default() })?;
+    seat.declare(|| {
+        exchange(in_blocks(peers, Some(&mine)), in_blocks(peers, Some(&into)), in_place)
+    });
     seat.meeting.borrow_mut().deposit(seat.slot(), mine.buffers(), cuts);
     seat.run(form, peers.all(), Some(plan), from_each(peers, at.rank(), in_place, into))
 }

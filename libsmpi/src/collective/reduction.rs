@@ -5,6 +5,8 @@ use super::meeting::{self, Cuts, Terms};
 use super::selector::{self, Vector};
 use super::{Form, Seat};
 use crate::api::{Choice, Code, Comm, Datatype, Op, Operands, Pointer, Rank, Request};
+use crate::audit::collective::{Alike, Flow, Part};
+use crate::audit::{self, loan::Loan};
 use crate::buffer::Buffer;
 use crate::comm::Endpoint;
 use crate::datatype::primitive::Primitive;
@@ -15,6 +17,7 @@ use runtime::memory::Address;
 use sim_core::kernel::Plan;
 use std::ops::Range;
 use std::rc::Rc;
+use std::slice;
 
 struct Reduction {
     operator: Operator,
@@ -22,6 +25,7 @@ struct Reduction {
     shape: Buffer,
     vector: Vector,
     terms: Terms,
+    alike: Option<Alike>,
 }
 
 /// The part of the reduction over some members that one member takes.
@@ -45,7 +49,13 @@ impl Reduction {
         };
         let bytes = Some(count.saturating_mul(map.size));
         let terms = Terms { root: None, op: Some(op), element, bytes };
-        Ok(Self { operator, shape: Buffer { address: Address::NULL, count, map }, vector, terms })
+        Ok(Self {
+            operator,
+            shape: Buffer { address: Address::NULL, count, map },
+            vector,
+            terms,
+            alike: None,
+        })
     }
 
     #[inline]
@@ -85,11 +95,20 @@ impl Reduction {
         share: Option<Share>,
         plan: Plan,
     ) -> Result<Request> {
-        let Self { operator, shape, terms, .. } = self;
-        let seat = Seat::take(at, terms)?;
+        let Self { operator, shape, terms, alike, .. } = self;
+        let mut seat = Seat::take(at, terms)?;
+        seat.declare(|| {
+            // All must give the same signature, so it is enough to hold each against the first.
+            let givers = if at.member == 0 { at.all().all() } else { 0..0 };
+            let part =
+                Part { gives: Flow::same(0..1, &shape), takes: Flow::same(givers, &shape), alike };
+            (part, loan(input.as_ref(), share.as_ref().map(|share| &share.into)))
+        });
         if let Some(input) = input {
             seat.meeting.borrow_mut().deposit(seat.slot(), &[input], Cuts::Every(shape.bytes()));
         }
+        // A library need not make a member wait for no data.
+        let share = share.filter(|share| share.into.bytes() > 0 || !audit::is_on());
         let Some(Share { of, offset, into }) = share else {
             return seat.attend(form, 0..0, Some(plan));
         };
@@ -98,6 +117,17 @@ impl Reduction {
             meeting.borrow().take_bytes(of.end - 1, offset, &into);
             Ok(())
         })
+    }
+}
+
+fn loan(input: Option<&Buffer>, output: Option<&Buffer>) -> Loan {
+    let (read, written) =
+        (input.map_or(&[][..], slice::from_ref), output.map_or(&[][..], slice::from_ref));
+    match (input, output) {
+        (Some(input), Some(output)) if input.address == output.address && output.bytes() > 0 => {
+            Loan::new(&[], read)
+        }
+        _ => Loan::new(read, written),
     }
 }
 
@@ -146,7 +176,8 @@ fn reduce_and_scatter(
     (datatype, op): (Datatype, Op),
 ) -> Result<Request> {
     let (local, peers, mine) = (at.local(), at.peers(), counts.block(at.rank()));
-    let reduction = Reduction::new(counts.block(local.size - 1).end, datatype, op)?;
+    let mut reduction = Reduction::new(counts.block(local.size - 1).end, datatype, op)?;
+    reduction.alike = (audit::is_on() && !at.is_inter()).then(|| Alike::new("recvcounts", &counts));
     let [input, into] = reduction.buffers(at, send, receive, mine.len())?;
     let (vector, lengths) = (reduction.vector, counts.lengths());
     let bytes = move |rank| lengths(rank) * vector.width;

@@ -94,6 +94,7 @@ pub fn subset(at: &Endpoint, roster: Rc<Roster>, tag: Option<u32>) -> Result<Com
 pub fn create(comm: Comm, group: Group) -> Result<Comm> {
     let (at, roster) = (Endpoint::of(comm)?, group::roster(group, "group")?);
     if !at.is_inter() {
+        consensus::concur(&at, || None)?;
         return subset(&at, roster, None);
     }
     let rank = roster.rank_of(runtime::process::current());

@@ -42,7 +42,7 @@ pub struct Entry {
 
 impl Entry {
     /// Whether it counts as predefined, although a call made it.
-    fn is_permanent(&self) -> bool {
+    pub fn is_permanent(&self) -> bool {
         use Combiner::{F90_COMPLEX, F90_INTEGER, F90_REAL};
         matches!(self.recipe.combiner, F90_INTEGER | F90_REAL | F90_COMPLEX)
     }
@@ -116,6 +116,10 @@ impl Recipe {
     }
 }
 
+pub fn is_derived(datatype: Datatype) -> Result<bool> {
+    Ok(entry(datatype, "datatype")?.is_some_and(|entry| !entry.is_permanent()))
+}
+
 fn mark_committed(datatype: Datatype) -> Result<()> {
     if entry(datatype, "datatype")?.is_some() {
         process::objects().datatypes.get(datatype, "datatype")?.committed = true;
@@ -129,8 +133,7 @@ pub fn commit(datatype: Pointer<Datatype>) -> Result<()> {
 
 pub fn free(datatype: Pointer<Datatype>) -> Result<()> {
     let handle = datatype.get();
-    let derived = entry(handle, "datatype")?.is_some_and(|entry| !entry.is_permanent());
-    ensure!(derived, TYPE, "datatype is predefined, and cannot be freed");
+    ensure!(is_derived(handle)?, TYPE, "datatype is predefined, and cannot be freed");
     attribute::delete_all(Owner::Datatype(handle))?;
     process::objects().datatypes.remove(handle, "datatype")?;
     datatype.set(Datatype::NULL);

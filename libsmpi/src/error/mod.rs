@@ -4,6 +4,7 @@ pub mod code;
 pub mod handler;
 
 use crate::api::{Code, Comm};
+use runtime::call::Site;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -16,6 +17,9 @@ pub struct Details {
     pub code: Code,
     /// Which argument is at fault, and why.
     pub reason: String,
+    /// Other calls that the reason goes on to name, each after some words. They are slow to
+    /// display, and the program may yet handle the error.
+    pub cited: Vec<(String, Site)>,
     /// Whose handler to call, if not that of the call's own communicator.
     pub comm: Option<Comm>,
 }
@@ -23,7 +27,13 @@ pub struct Details {
 impl Error {
     #[cold]
     pub fn new(code: Code, reason: std::fmt::Arguments<'_>) -> Self {
-        Self(Box::new(Details { code, reason: reason.to_string(), comm: None }))
+        Self(Box::new(Details { code, reason: reason.to_string(), cited: Vec::new(), comm: None }))
+    }
+
+    #[cold]
+    pub fn citing(mut self, words: impl Into<String>, site: Site) -> Self {
+        self.0.cited.push((words.into(), site));
+        self
     }
 
     pub fn on(mut self, comm: Comm) -> Self {

@@ -5,10 +5,11 @@ pub mod float;
 
 use crate::api::{Code, Datatype, Op, Operands, Pointer, UserFunction};
 use crate::buffer::Buffer;
+use crate::datatype::primitive::Primitive;
 use crate::datatype::{self, Typemap};
 use crate::error::{Result, ensure, error, natural};
 use crate::handles::Handle;
-use crate::process;
+use crate::{audit, process};
 use runtime::memory::Address;
 use std::rc::Rc;
 
@@ -27,6 +28,15 @@ pub enum Operator {
 impl Operator {
     #[inline]
     pub fn new(op: Op, datatype: Datatype, map: &Typemap) -> Result<Self> {
+        let operator = Self::tolerated(op, datatype, map)?;
+        if audit::is_on() && matches!(operator, Self::Predefined(_)) {
+            check_standard(op, datatype)?;
+        }
+        Ok(operator)
+    }
+
+    #[inline]
+    fn tolerated(op: Op, datatype: Datatype, map: &Typemap) -> Result<Self> {
         match op {
             Op::Other(_) => Ok(Self::User(process::objects().ops.get(op, "op")?.clone(), datatype)),
             Op::NULL | Op::REPLACE | Op::NO_OP => Err(op.invalid("op")),
@@ -46,6 +56,25 @@ impl Operator {
             Self::User(op, _) => op.commutative,
         }
     }
+}
+
+/// Refuses the uses of a predefined operation that some libraries allow, but the standard does not.
+#[cold]
+fn check_standard(op: Op, datatype: Datatype) -> Result<()> {
+    ensure!(
+        !datatype::is_derived(datatype)?,
+        OP,
+        "op is {op}, which is not defined on derived datatypes; make one with MPI_Op_create"
+    );
+    ensure!(
+        !matches!(datatype, Datatype::CHAR | Datatype::CHARACTER),
+        OP,
+        "op is {op}, which is not defined on {datatype}; for small numbers use MPI_SIGNED_CHAR"
+    );
+    let is_logic_on_reals = matches!(op, Op::LAND | Op::LOR | Op::LXOR)
+        && matches!(Primitive::of(datatype), Some(Primitive::Real(_)));
+    ensure!(!is_logic_on_reals, OP, "op is {op}, which is not defined on {datatype}");
+    Ok(())
 }
 
 impl UserOp {

@@ -5,13 +5,14 @@ pub mod receive;
 pub mod send;
 
 use crate::api::{Comm, Data, Pointer, Rank, Status, Tag};
+use crate::audit::{self, loan};
 use crate::comm::Endpoint;
 use crate::error::{Result, error};
 use crate::process;
 use crate::request::{self, Activity};
 use receive::Receive;
 use runtime::request::Outgoing;
-use send::Send;
+use send::{Mode, Send};
 use sim_core::kernel::{OpId, SendMode, Wait};
 use smallvec::SmallVec;
 
@@ -57,7 +58,10 @@ fn send_and_receive(
     replacing: bool,
     status: Pointer<Status>,
 ) -> Result<()> {
-    if is_copy(&send, &receive) {
+    if audit::is_on() {
+        let is_replaced = replacing && receive.pattern.is_some();
+        loan::check(if is_replaced { &[] } else { send.reads() }, receive.writes());
+    } else if is_copy(&send, &receive) {
         if !send.data.is_folded() && !receive.into.is_folded() {
             receive.into.unpack(&send.data.packed());
         }
@@ -93,7 +97,7 @@ pub fn exchange(
     status: Pointer<Status>,
 ) -> Result<()> {
     let at = Endpoint::of(comm)?;
-    let send = Send::new(&at, SendMode::Standard, outgoing, dest, (sendtag, "sendtag"))?;
+    let send = Send::new(&at, Mode::Standard, outgoing, dest, (sendtag, "sendtag"))?;
     send_and_receive(
         send,
         Receive::new(&at, incoming, source, (recvtag, "recvtag"))?,
@@ -112,7 +116,7 @@ pub fn exchange_in_place(
     status: Pointer<Status>,
 ) -> Result<()> {
     let at = Endpoint::of(comm)?;
-    let send = Send::new(&at, SendMode::Standard, data, dest, (sendtag, "sendtag"))?;
+    let send = Send::new(&at, Mode::Standard, data, dest, (sendtag, "sendtag"))?;
     send_and_receive(send, Receive::new(&at, data, source, (recvtag, "recvtag"))?, true, status)
 }
 

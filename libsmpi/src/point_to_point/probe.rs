@@ -1,5 +1,6 @@
 //! Probes, and the receives of the messages that they claim.
 
+use super::receive::lend;
 use crate::api::{Comm, Data, Message, Pointer, Rank, Request, Status, Tag};
 use crate::comm::Endpoint;
 use crate::error::Result;
@@ -89,9 +90,9 @@ fn start(data: Data, message: Pointer<Message>) -> Result<(Comm, Activity)> {
 
 pub fn receive(data: Data, message: Pointer<Message>, status: Pointer<Status>) -> Result<()> {
     let (comm, activity) = start(data, message)?;
-    activity.complete().report(status).map_err(|error| error.on(comm))
+    lend(activity).complete().report(status).map_err(|error| error.on(comm))
 }
 
 pub fn start_receive(data: Data, message: Pointer<Message>) -> Result<Request> {
-    start(data, message).map(|(comm, activity)| request::track(comm, activity))
+    start(data, message).map(|(comm, activity)| request::track(comm, lend(activity)))
 }

@@ -1,6 +1,8 @@
 //! Receives.
 
 use crate::api::{Comm, Data, Pointer, Rank, Request, Status, Tag};
+use crate::audit;
+use crate::audit::loan::{self, Loan};
 use crate::buffer::Buffer;
 use crate::comm::Endpoint;
 use crate::error::Result;
@@ -8,6 +10,7 @@ use crate::request::purpose::{self, Purpose};
 use crate::request::{self, Activity};
 use runtime::memory::Span;
 use sim_core::kernel::{OpId, Pattern};
+use std::slice;
 
 /// `None` for `MPI_PROC_NULL`.
 #[inline]
@@ -45,6 +48,11 @@ impl Receive {
         Ok(Self { into: data.check()?, pattern: pattern(at, source, tag)?, comm: at.handle })
     }
 
+    /// The buffer, unless nothing is to come.
+    pub fn writes(&self) -> &[Buffer] {
+        if self.pattern.is_some() { slice::from_ref(&self.into) } else { &[] }
+    }
+
     #[inline]
     pub fn start(self) -> Activity {
         match self.pattern {
@@ -56,6 +64,17 @@ impl Receive {
     }
 }
 
+/// Leaves the buffer of a receive with it, for as long as its request is active.
+#[inline]
+pub(super) fn lend(activity: Activity) -> Activity {
+    if audit::is_on()
+        && let Activity::Receive(op, into) = &activity
+    {
+        Loan::new(&[], slice::from_ref(into)).grant(*op);
+    }
+    activity
+}
+
 #[inline]
 pub fn blocking(
     data: Data,
@@ -65,16 +84,17 @@ pub fn blocking(
     status: Pointer<Status>,
 ) -> Result<()> {
     let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
+    loan::check(&[], receive.writes());
     receive.start().complete().report(status)
 }
 
 #[inline]
 pub fn nonblocking(data: Data, source: Rank, tag: Tag, comm: Comm) -> Result<Request> {
     let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
-    Ok(request::track(comm, receive.start()))
+    Ok(request::track(comm, lend(receive.start())))
 }
 
 pub fn persistent(data: Data, source: Rank, tag: Tag, comm: Comm) -> Result<Request> {
     let receive = Receive::new(&Endpoint::of(comm)?, data, source, (tag, "tag"))?;
-    Ok(request::persistent(comm, move || Ok(receive.clone().start())))
+    Ok(request::persistent(comm, move || Ok(lend(receive.clone().start()))))
 }

@@ -1,6 +1,8 @@
 //! Sends, in every mode.
 
 use crate::api::{Code, Comm, Data, Rank, Request, Status, Tag};
+use crate::audit;
+use crate::audit::loan::{self, Loan};
 use crate::buffer::Buffer;
 use crate::comm::Endpoint;
 use crate::error::{Result, ensure, error, natural};
@@ -10,6 +12,26 @@ use crate::request::{self, Activity};
 use runtime::memory::Address;
 use runtime::request::Outgoing;
 use sim_core::kernel::{self, Envelope, OpId, ProcessId, SendMode};
+use std::slice;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Standard,
+    Buffered,
+    Synchronous,
+    Ready,
+}
+
+impl From<Mode> for SendMode {
+    #[inline]
+    fn from(mode: Mode) -> Self {
+        match mode {
+            Mode::Standard | Mode::Ready => Self::Standard,
+            Mode::Buffered => Self::Buffered,
+            Mode::Synchronous => Self::Synchronous,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Route {
@@ -56,14 +78,14 @@ impl Route {
 pub(super) struct Send {
     pub data: Buffer,
     pub route: Option<Route>,
-    mode: SendMode,
+    mode: Mode,
 }
 
 impl Send {
     #[inline]
     pub fn new(
         at: &Endpoint,
-        mode: SendMode,
+        mode: Mode,
         data: Data,
         dest: Rank,
         tag: (Tag, &str),
@@ -71,12 +93,16 @@ impl Send {
         Ok(Self { data: data.check()?, route: Route::new(at, (dest, "dest"), tag)?, mode })
     }
 
-    /// The simulator keeps the copy, so the attached buffer only limits each message's size.
+    /// The simulator keeps the copy, so in a timed run the attached buffer only limits the size of
+    /// each message.
     #[inline]
     fn check_room(&self) -> Result<()> {
-        if self.mode == SendMode::Buffered && self.route.is_some() {
+        if self.mode == Mode::Buffered && self.route.is_some() {
             let (room, bytes) = (process::objects().attached, self.data.bytes());
             let room = room.ok_or_else(|| error!(BUFFER, "no buffer is attached"))?.len;
+            if audit::is_on() {
+                return audit::message::check_room(bytes, room);
+            }
             ensure!(
                 bytes <= room,
                 BUFFER,
@@ -88,10 +114,15 @@ impl Send {
 
     #[inline]
     pub fn post(&self, data: Outgoing<'_>, blocking: bool) -> Activity {
-        match self.route {
-            Some(route) => Activity::Send(route.post(self.mode, data, blocking)),
-            None => Activity::Done(Status::FROM_NOBODY.into()),
+        let Some(route) = self.route else { return Activity::Done(Status::FROM_NOBODY.into()) };
+        let op = route.post(self.mode.into(), data, blocking);
+        if audit::is_on() {
+            audit::message::send(op, &self.data, self.mode == Mode::Ready);
+            if self.mode == Mode::Buffered {
+                audit::message::store(op, self.data.bytes());
+            }
         }
+        Activity::Send(op)
     }
 
     #[inline]
@@ -102,31 +133,42 @@ impl Send {
             None => self.post(Outgoing::Packed(&self.data.packed()), blocking),
         }
     }
+
+    /// The buffer, unless the send goes nowhere.
+    pub fn reads(&self) -> &[Buffer] {
+        if self.route.is_some() { slice::from_ref(&self.data) } else { &[] }
+    }
+
+    #[inline]
+    fn start_request(&self) -> Result<Activity> {
+        self.check_room()?;
+        let activity = self.start(false);
+        if audit::is_on()
+            && let Some(op) = activity.op()
+        {
+            Loan::new(self.reads(), &[]).grant(op);
+        }
+        Ok(activity)
+    }
 }
 
 #[inline]
-pub fn blocking(mode: SendMode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<()> {
+pub fn blocking(mode: Mode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<()> {
     let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
     send.check_room()?;
+    loan::check(send.reads(), &[]);
     send.start(true).complete().result
 }
 
 #[inline]
-pub fn nonblocking(
-    mode: SendMode,
-    data: Data,
-    dest: Rank,
-    tag: Tag,
-    comm: Comm,
-) -> Result<Request> {
+pub fn nonblocking(mode: Mode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<Request> {
     let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
-    send.check_room()?;
-    Ok(request::track(comm, send.start(false)))
+    Ok(request::track(comm, send.start_request()?))
 }
 
-pub fn persistent(mode: SendMode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<Request> {
+pub fn persistent(mode: Mode, data: Data, dest: Rank, tag: Tag, comm: Comm) -> Result<Request> {
     let send = Send::new(&Endpoint::of(comm)?, mode, data, dest, (tag, "tag"))?;
-    Ok(request::persistent(comm, move || send.check_room().map(|()| send.start(false))))
+    Ok(request::persistent(comm, move || send.start_request()))
 }
 
 pub fn attach(buffer: Address, size: i32) -> Result<()> {
@@ -140,5 +182,6 @@ pub fn attach(buffer: Address, size: i32) -> Result<()> {
 
 pub fn detach() -> Result<(Address, i32)> {
     let attached = process::objects().attached.take().unwrap_or_default();
+    audit::message::detach();
     Ok((attached.start, attached.len as i32))
 }

@@ -3,8 +3,8 @@
 use super::{Activity, Completion, Patience};
 use crate::api::{Code, Pointer, Request, Status};
 use crate::error::{Error, Result, error, natural};
-use crate::process;
-use sim_core::kernel::{OpId, Until};
+use crate::{audit, process};
+use sim_core::kernel::{self, OpId, Until};
 use smallvec::SmallVec;
 
 /// The status of a null or inactive request.
@@ -53,6 +53,21 @@ impl Active {
 
     fn is_empty(&self) -> bool {
         self.ops.is_empty() && self.done.is_empty()
+    }
+
+    /// The checker must choose among all that have ended, so each request that needs no waiting
+    /// gets an operation that ends at once. Gives those, which are to be abandoned after the wait.
+    #[inline]
+    fn stand_in_for_done(&mut self, patience: &mut Patience) -> Vec<OpId> {
+        if self.done.is_empty() || !audit::is_on() {
+            return Vec::new();
+        }
+        let post = |_| runtime::request::post(kernel::Request::Sleep(0.0));
+        let stand_ins: Vec<_> = self.done.iter().map(post).collect();
+        self.ops.extend_from_slice(&stand_ins);
+        self.positions.extend(self.done.drain(..));
+        *patience = Patience::Wait;
+        stand_ins
     }
 }
 
@@ -178,12 +193,15 @@ fn any(
     flag: Option<Pointer<bool>>,
     status: Pointer<Status>,
 ) -> Result<()> {
-    let active = Active::among(natural(count, "count", Code::COUNT)?, requests)?;
+    let mut active = Active::among(natural(count, "count", Code::COUNT)?, requests)?;
+    let mut patience = patience(flag);
+    let stand_ins = active.stand_in_for_done(&mut patience);
     let position = match active.done.first() {
         None if active.is_empty() => None,
-        None => patience(flag).wait(&active.ops, Until::Any).map(|found| active.positions[found]),
+        None => patience.wait(&active.ops, Until::Any).map(|found| active.positions[found]),
         done => done.copied(),
     };
+    stand_ins.into_iter().for_each(runtime::request::abandon);
     index.set(position.map(|position| position as i32));
     flag.inspect(|flag| flag.set(position.is_some() || active.is_empty()));
     match position {
@@ -213,7 +231,7 @@ pub fn test_any(
 }
 
 pub fn some(
-    patience: Patience,
+    mut patience: Patience,
     incount: i32,
     requests: Pointer<Request>,
     outcount: Pointer<Option<i32>>,
@@ -221,7 +239,8 @@ pub fn some(
     statuses: Pointer<Status>,
 ) -> Result<()> {
     let count = natural(incount, "incount", Code::COUNT)?;
-    let (active, statuses) = (Active::among(count, requests)?, statuses.holding(count)?);
+    let (mut active, statuses) = (Active::among(count, requests)?, statuses.holding(count)?);
+    let stand_ins = active.stand_in_for_done(&mut patience);
     let mut ended: SmallVec<[u32; 32]> = active.done.iter().copied().collect();
     if !active.is_empty()
         && (!ended.is_empty() || patience.wait(&active.ops, Until::Some).is_some())
@@ -232,6 +251,7 @@ pub fn some(
         );
         ended.sort_unstable();
     }
+    stand_ins.into_iter().for_each(runtime::request::abandon);
     indices.write(ended.iter().map(|&position| position as i32))?;
     outcount.set((!active.is_empty()).then_some(ended.len() as i32));
     retire_each(requests, ended.iter().map(|&position| position as usize), statuses)

@@ -5,9 +5,11 @@ pub mod purpose;
 pub mod status;
 
 use crate::api::{Code, Comm, Pointer, Request, Status};
+use crate::audit::{self, loan};
 use crate::buffer::Buffer;
 use crate::error::{Result, ensure, error, natural};
 use crate::process;
+use runtime::call;
 use sim_core::kernel::{OpId, Outcome, Until, Wait};
 use std::rc::Rc;
 
@@ -102,6 +104,29 @@ impl Activity {
     /// For one that has ended. It may run a function of the program.
     #[inline]
     pub fn finish(self) -> Completion {
+        if audit::is_on() { self.audit_and_conclude() } else { self.conclude() }
+    }
+
+    #[cold]
+    fn audit_and_conclude(self) -> Completion {
+        let started_at = self.op().and_then(loan::end);
+        let sent_at = match &self {
+            Self::Receive(op, into) => {
+                audit::message::receive(*op, started_at.unwrap_or_else(call::site), into)
+            }
+            _ => None,
+        };
+        let Completion { status, mut result } = self.conclude();
+        for (words, site) in [("; the send is ", sent_at), ("; the receive is ", started_at)] {
+            if let Some(site) = site {
+                result = result.map_err(|error| error.citing(words, site));
+            }
+        }
+        Completion { status, result }
+    }
+
+    #[inline]
+    fn conclude(self) -> Completion {
         let (outcome, room) = match self {
             Self::Done(completion) => return completion,
             Self::Send(op) => (finish(op, |_| {}), 0),
@@ -146,6 +171,10 @@ pub struct Entry {
 }
 
 impl Entry {
+    pub fn is_active(&self) -> bool {
+        self.starter.is_none() || self.activity.is_some()
+    }
+
     pub fn is_receiving(&self) -> bool {
         matches!(self.activity, Some(Activity::Receive(..)))
     }
@@ -205,20 +234,27 @@ pub fn free(request: Pointer<Request>) -> Result<()> {
         "request is that of a collective"
     );
     match me.requests.remove(request.get(), "request")?.activity {
-        Some(Activity::Send(op)) => runtime::request::abandon(op),
-        Some(receive @ Activity::Receive(..)) => me.objects().orphans.push(receive),
+        Some(Activity::Send(op)) => {
+            loan::end(op);
+            runtime::request::abandon(op);
+        }
+        Some(receive @ Activity::Receive(op, _)) => {
+            loan::forgive(op);
+            me.objects().orphans.push(receive);
+        }
         _ => {}
     }
     request.set(Request::NULL);
     Ok(())
 }
 
-/// Lets the receives of freed requests end if they are matched, and withdraws the others.
+/// Lets the receives of freed requests end if they are matched, and withdraws the others. The
+/// checker withdraws none: their messages may just be late, and a library may wait for them.
 pub fn settle_orphans() {
     let orphans =
         process::me().existing_objects().map(|objects| std::mem::take(&mut objects.orphans));
     for orphan in orphans.into_iter().flatten() {
-        orphan.op().into_iter().for_each(runtime::request::cancel);
+        orphan.op().into_iter().filter(|_| !audit::is_on()).for_each(runtime::request::cancel);
         orphan.complete();
     }
 }

@@ -6,7 +6,7 @@ use crate::comm::{Endpoint, constructor};
 use crate::error::{Result, ensure, error, natural};
 use std::rc::Rc;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 struct Axis {
     size: i32,
     periodic: bool,
@@ -19,6 +19,7 @@ impl Axis {
     }
 }
 
+#[derive(Hash)]
 pub struct Grid(Vec<Axis>);
 
 impl Grid {

@@ -6,6 +6,7 @@ use crate::comm::Endpoint;
 use crate::error::{Result, ensure, error, natural};
 use std::rc::Rc;
 
+#[derive(Hash)]
 pub struct Graph {
     /// Where the edges of each node end.
     ends: Vec<usize>,

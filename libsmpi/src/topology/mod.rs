@@ -6,6 +6,8 @@ pub mod distributed;
 pub mod graph;
 
 use crate::api::{Comm, TopologyKind};
+use crate::audit::collective::Alike;
+use crate::collective::consensus;
 use crate::comm::{Endpoint, constructor};
 use crate::error::{Result, ensure};
 use crate::process;
@@ -52,6 +54,11 @@ fn place(at: &Endpoint, nodes: usize, name: &str) -> Result<Option<i32>> {
 /// A communicator of the first `nodes` ranks.
 fn create(at: &Endpoint, nodes: usize, name: &str, topology: Topology) -> Result<Comm> {
     place(at, nodes, name)?;
+    consensus::concur(at, || match &topology {
+        Topology::Cartesian(grid) => Some(Alike::new("dims and periods", grid)),
+        Topology::Graph(graph) => Some(Alike::new("index and edges", graph)),
+        Topology::Distributed(_) => None,
+    })?;
     let comm = constructor::subset(at, at.local_roster().slice(0..nodes as u32), None)?;
     Ok(attach(comm, topology))
 }

@@ -5,6 +5,7 @@ mod clock;
 mod collective;
 mod fingerprint;
 mod matching;
+mod order;
 mod poll;
 mod random;
 mod wait;

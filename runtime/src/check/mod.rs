@@ -7,6 +7,7 @@
 pub mod files;
 pub mod input;
 mod lane;
+pub mod order;
 mod replay;
 pub(crate) mod rewind;
 mod search;

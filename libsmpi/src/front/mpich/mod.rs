@@ -11,9 +11,9 @@ use crate::api::*;
 use crate::attribute::Holder;
 use crate::collective::Form::{Blocking, Nonblocking};
 use crate::collective::reduction::Prefix::{Exclusive, Inclusive};
+use crate::point_to_point::send::Mode::{Buffered, Ready, Standard, Synchronous};
 use crate::request::Patience::{Poll, Wait};
 use encoding::{Encoded, Raw};
 use runtime::memory::Address;
-use sim_core::kernel::SendMode::{Buffered, Standard, Synchronous};
 
 include!(concat!(env!("OUT_DIR"), "/mpich_entries.rs"));

@@ -1,0 +1,151 @@
+//! Buffers that MPI has borrowed. Until an operation ends, nothing else may write what it reads,
+//! nor touch what it writes.
+//!
+//! Under the checker no byte lands in a buffer before its own rank finishes the operation. So any
+//! change until then is the program's doing.
+
+use crate::buffer::Buffer;
+use runtime::Solo;
+use runtime::call::{self, Site};
+use runtime::memory::Span;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use sim_core::kernel::{OpId, ProcessId};
+use std::hash::Hasher;
+
+/// The bytes of some buffers, in the order of their addresses.
+#[derive(Default)]
+struct Footprint(Vec<Span>);
+
+impl Footprint {
+    fn of(buffers: &[Buffer]) -> Self {
+        let mut spans = Vec::new();
+        for buffer in buffers.iter().filter(|buffer| buffer.bytes() > 0 && !buffer.is_folded()) {
+            buffer.map.spans(0, buffer.count, &mut |offset, length| {
+                spans.push(buffer.address.offset(offset as isize).span(length));
+                Some(())
+            });
+        }
+        spans.sort_unstable_by_key(|span| span.start);
+        Self(spans)
+    }
+
+    fn overlaps_itself(&self) -> bool {
+        self.0.windows(2).any(|pair| pair[0].range().end > pair[1].start.0)
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let (mut mine, mut theirs) = (&self.0[..], &other.0[..]);
+        while let (Some(one), Some(another)) = (mine.first(), theirs.first()) {
+            if one.range().end <= another.start.0 {
+                mine = &mine[1..];
+            } else if another.range().end <= one.start.0 {
+                theirs = &theirs[1..];
+            } else {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn digest(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        self.0.iter().for_each(|span| span.with_bytes(|bytes| hasher.write(bytes)));
+        hasher.finish()
+    }
+}
+
+const READ: usize = 0;
+const WRITTEN: usize = 1;
+const NOUNS: [&str; 2] = ["send buffer", "receive buffer"];
+
+/// What one operation reads and what it writes.
+pub struct Loan {
+    site: Site,
+    footprints: [Footprint; 2],
+}
+
+/// A loan to an operation that outlasts its call.
+struct Granted {
+    op: OpId,
+    loan: Loan,
+    digests: [u64; 2],
+}
+
+static GRANTED: Solo<FxHashMap<ProcessId, Vec<Granted>>> =
+    Solo::new(FxHashMap::with_hasher(FxBuildHasher));
+
+fn granted<R>(act: impl FnOnce(&mut Vec<Granted>) -> R) -> R {
+    act(GRANTED.borrow_mut().entry(runtime::process::current()).or_default())
+}
+
+impl Loan {
+    /// Fails if the buffers of the current call overlap each other, or those of a pending one.
+    #[cold]
+    pub fn new(read: &[Buffer], written: &[Buffer]) -> Self {
+        let (site, footprints) = (call::site(), [read, written].map(Footprint::of));
+        if footprints[READ].overlaps(&footprints[WRITTEN]) {
+            super::fail(format!("the send buffer and the receive buffer of {site} overlap"));
+        }
+        if footprints[WRITTEN].overlaps_itself() {
+            super::fail(format!(
+                "parts of the receive buffer of {site} overlap, so some bytes would be written twice"
+            ));
+        }
+        let clash = |Granted { loan, .. }: &Granted| {
+            [(WRITTEN, WRITTEN), (WRITTEN, READ), (READ, WRITTEN)]
+                .into_iter()
+                .find(|&(mine, theirs)| footprints[mine].overlaps(&loan.footprints[theirs]))
+                .map(|(mine, theirs)| (NOUNS[mine], NOUNS[theirs], loan.site))
+        };
+        if let Some((mine, theirs, owner)) = granted(|all| all.iter().find_map(clash)) {
+            super::fail(format!(
+                "the {mine} of {site} overlaps the {theirs} of {owner}, whose request is still \
+                 active; wait for that request first, or use another buffer"
+            ));
+        }
+        Self { site, footprints }
+    }
+
+    /// Leaves the buffers with `op` until its [`end`].
+    #[cold]
+    pub fn grant(self, op: OpId) {
+        let digests = self.footprints.each_ref().map(Footprint::digest);
+        granted(|all| all.push(Granted { op, loan: self, digests }));
+    }
+}
+
+/// For a blocking call, during which the program cannot touch its buffers.
+#[inline]
+pub fn check(read: &[Buffer], written: &[Buffer]) {
+    if super::is_on() {
+        Loan::new(read, written);
+    }
+}
+
+/// Fails if the buffers of `op` have changed. Gives the call that lent them, if one did.
+pub fn end(op: OpId) -> Option<Site> {
+    if !super::is_on() {
+        return None;
+    }
+    let Granted { loan, digests, .. } =
+        granted(|all| all.iter().position(|granted| granted.op == op).map(|at| all.remove(at)))?;
+    for (noun, (footprint, digest)) in NOUNS.iter().zip(loan.footprints.iter().zip(digests)) {
+        if footprint.digest() != digest {
+            super::fail(format!(
+                "the {noun} of {} was changed before {}; it belongs to MPI until a wait or a test \
+                 has completed the request",
+                loan.site,
+                call::site()
+            ));
+        }
+    }
+    Some(loan.site)
+}
+
+/// For a receive whose request is freed. The program may learn of its end in other ways, so the
+/// buffer is no longer watched; only the call is remembered.
+pub fn forgive(op: OpId) {
+    if let Some(site) = end(op) {
+        Loan { site, footprints: Default::default() }.grant(op);
+    }
+}
