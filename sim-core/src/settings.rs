@@ -146,8 +146,8 @@ pub struct Settings {
     /// By host index.
     pub host_overheads: std::collections::BTreeMap<usize, Overheads>,
     pub polls: PollSettings,
-    /// What reading the clock costs.
-    pub clock_read: f64,
+    /// What reading the clock costs. Unset, 10 ns, and more in a long loop on the clock.
+    pub clock_read: Option<f64>,
     pub seed: u64,
 }
 
@@ -162,7 +162,7 @@ impl Default for Settings {
             overheads: Overheads::default(),
             host_overheads: Default::default(),
             polls: PollSettings { test: None, probe: None, grow: true, limit: 20_000_000 },
-            clock_read: 1e-8,
+            clock_read: None,
             seed: 0,
         }
     }

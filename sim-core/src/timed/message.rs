@@ -175,7 +175,7 @@ impl Timed {
             return;
         };
         let op = &self.ops[send];
-        let (message, is_detached) = (op.message(), op.is_detached);
+        let (message, is_detached, to) = (op.message(), op.is_detached, op.to);
         if is_detached && self.has_overheads {
             self.ops[receive].overhead = self.overhead(op.to, op.bytes, |of| &of.receive);
         }
@@ -186,6 +186,7 @@ impl Timed {
             self.end(send, lost_on.map_or(Outcome::Done, Outcome::LinkOff));
         }
         self.end(receive, lost_on.map_or(message, Outcome::LinkOff));
+        self.stir(to);
     }
 
     /// Cancels an operation that is still in its queue.

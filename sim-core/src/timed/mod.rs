@@ -53,6 +53,8 @@ struct Op {
     outcome: Option<Outcome>,
     /// The `Process::waits` of the last wait that named it.
     awaited_in: u32,
+    /// Under SimGrid's rule for polls, a test has seen it ended, so the next ones pass it by.
+    is_tested: bool,
     /// The time that its owner still has to spend on it, once it has ended.
     overhead: f64,
     key: Key,
@@ -86,6 +88,8 @@ struct Process {
     waits: u32,
     /// Whether the wait that it will repeat is a poll that has already taken its time.
     has_polled: bool,
+    /// Under SimGrid's rule for polls, the index of the operation whose test it is paying for.
+    testing: Option<u32>,
     /// When it will be done with the overheads of its receives.
     busy_until: Date,
     /// How many times in a row it has read the clock.
@@ -120,6 +124,8 @@ pub struct Timed {
     cpus: Cpus,
     timers: Timers<Timer>,
     naps: Calendar<ProcessId>,
+    /// The ends of looks at the clock in polling loops. Like naps, they change nothing for others.
+    glances: Timers<OpId>,
     polls: Polls,
     /// The next event of each profile: the profile's index and the event's.
     changes: Timers<(usize, u64)>,
@@ -145,6 +151,7 @@ impl Timed {
             cpus: Cpus::new(platform.clone()),
             timers: Timers::default(),
             naps: Calendar::default(),
+            glances: Timers::default(),
             polls: Polls::default(),
             changes: Timers::default(),
             random: Mt64::new(settings.seed),
@@ -156,7 +163,7 @@ impl Timed {
         kernel
     }
 
-    /// The date of the next event that is not the end of a nap.
+    /// The date of the next event that is not the end of a nap or of a glance.
     #[inline]
     fn next_event(&mut self) -> Date {
         let flows = self.network.settle(self.now).min(self.cpus.tasks.settle(self.now));
@@ -168,7 +175,7 @@ impl Timed {
     /// Moves to the next date at which something happens, and makes it happen.
     fn advance(&mut self) -> Result<(), Halt> {
         self.polls.next_event = self.next_event();
-        let next = self.polls.next_event.min(self.naps.next_date());
+        let next = self.polls.next_event.min(self.naps.next_date()).min(self.glances.next_date());
         if next == Date::NEVER {
             return Err(Halt::Deadlock);
         }
@@ -189,6 +196,9 @@ impl Timed {
                 Timer::Send(send) => self.send_after_overhead(send),
                 Timer::Resume(run) => self.collectives.resume(run),
             }
+        }
+        while let Some(op) = self.glances.take_before(exactly) {
+            self.end(op, Outcome::Done);
         }
         while let Some(process) = self.naps.first_before(exactly) {
             self.wake(process);
@@ -287,7 +297,7 @@ impl Kernel for Timed {
             Request::Collective(collective) => self.enter(process, collective),
             Request::Execute(flops) => self.execute(process, Owner::Process, flops),
             Request::Sleep(seconds) => self.sleep(process, seconds),
-            Request::Tick => self.sleep(process, self.tick_cost(process)),
+            Request::Tick => self.tick(process),
             Request::Choose(count) => self.choose(process, count),
         }
     }
@@ -297,7 +307,11 @@ impl Kernel for Timed {
     }
 
     fn wait(&mut self, process: ProcessId, wait: Wait<'_>) -> Answer {
-        if wait.poll { self.poll(process, wait) } else { self.block_on(process, wait) }
+        match self.poll_price(wait) {
+            Some((counter, unit)) => self.pay_for_polls(process, wait, counter, unit),
+            None if wait.poll => self.poll(process, wait),
+            None => self.block_on(process, wait),
+        }
     }
 
     fn outcome(&self, op: OpId) -> Option<Outcome> {

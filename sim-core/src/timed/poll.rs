@@ -5,14 +5,17 @@
 //! costs next to nothing, and grow each time that the loop comes round with nothing changed.
 
 use super::queue::Key;
-use super::{Kind, Owner, State, Timed, Timer};
+use super::{Kind, Op, Owner, State, Timed, Timer};
 use crate::kernel::{Answer, Date, Halt, OpId, ProcessId, Request, Until, Wait};
+use crate::slab::Slab;
 
 const SHORTEST_NAP: f64 = 1e-8;
 /// A nap is this fraction of the time spent in the loop, by which a timeout may be overshot.
 const GROWTH: f64 = 1.0 / 32.0;
 /// A nap is longer than this only to skip time in which nothing happens anywhere.
 const LONG_NAP: f64 = 1e-4;
+/// Linux lets any sleep last this much longer, so no program counts on shorter ones to tell the time.
+const TIMER_SLACK: f64 = 5e-5;
 /// A loop that computes is no idle one: a computation outweighs this many failed polls. It does not
 /// wipe them out, because an interrupt makes an idle loop seem to compute now and then.
 const WORTH_OF_WORK: u64 = 1000;
@@ -30,7 +33,7 @@ pub(super) struct Polls {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Counter {
+pub(super) enum Counter {
     Test,
     TestAny,
     Probe,
@@ -41,39 +44,34 @@ enum Counter {
 pub(super) struct Streak {
     polls: u64,
     /// A poll whose return shows that the loop has come round. As in Brent's way of finding a
-    /// cycle, a later one takes over after 1, 2, 4… polls.
+    /// cycle, a later one takes over after about 1, 2, 4… polls: not exactly, so that it is not
+    /// always at the same place in the loop.
     landmark: Option<(Key, OpId)>,
     /// The time spent in the naps that end a round.
     idle: f64,
     reads_clock: bool,
+    /// Whether it has slept, for less than [`TIMER_SLACK`] at a time.
+    dozes: bool,
 }
 
 impl Timed {
     pub(super) fn poll(&mut self, process: ProcessId, wait: Wait<'_>) -> Answer {
-        let (counter, unit) = match (self.ops[wait.ops[0]].kind, wait.until) {
-            (Kind::Probe | Kind::ClaimingProbe, _) => (Counter::Probe, self.settings.polls.probe),
-            (_, Until::Any) => (Counter::TestAny, self.settings.polls.test),
-            _ => (Counter::Test, self.settings.polls.test),
-        };
+        let is_probe = self.is_probe(wait);
         let has_polled = std::mem::take(&mut self.processes[process.index()].has_polled);
-        if let Some(unit) = unit.filter(|&unit| unit > 0.0 && !has_polled) {
-            return self.charge_poll(process, wait, unit, counter);
-        }
         match self.look(process, wait) {
             Some(answer) => {
-                self.polls.failures[counter as usize] = 0;
                 let poller = &mut self.processes[process.index()];
                 poller.has_polled = answer == Answer::Blocked;
-                poller.streak.take_if(|_| counter != Counter::Probe);
+                poller.streak.take_if(|_| !is_probe);
                 answer
             }
-            None if has_polled => {
-                let grows = self.settings.polls.grow || counter == Counter::TestAny;
-                self.polls.failures[counter as usize] += u64::from(grows);
-                Answer::NotYet
-            }
-            None => self.nap(process, wait.ops[0], counter == Counter::Probe),
+            None if has_polled => Answer::NotYet,
+            None => self.nap(process, wait.ops[0], is_probe),
         }
+    }
+
+    fn is_probe(&self, wait: Wait<'_>) -> bool {
+        matches!(self.ops[wait.ops[0]].kind, Kind::Probe | Kind::ClaimingProbe)
     }
 
     fn nap(&mut self, process: ProcessId, op: OpId, is_probe: bool) -> Answer {
@@ -87,13 +85,14 @@ impl Timed {
         if streak.landmark == Some(subject) {
             // With nothing under way, only what this process does next can change anything.
             let longest = match until_event.is_finite() {
+                _ if streak.dozes => TIMER_SLACK,
                 true => until_event.max(LONG_NAP),
                 false if streak.reads_clock => LONG_NAP,
                 false => SHORTEST_NAP,
             };
             nap = (streak.idle * GROWTH).clamp(SHORTEST_NAP, longest);
             streak.idle += nap;
-        } else if streak.polls.is_power_of_two() {
+        } else if (streak.polls - u64::from(streak.polls.ilog2())).is_power_of_two() {
             streak.landmark = Some(subject);
         }
         (poller.state, poller.has_polled) = (State::Napping, true);
@@ -102,26 +101,70 @@ impl Timed {
         Answer::Blocked
     }
 
-    /// SimGrid's rule: the k-th poll in a row costs k units before it looks.
-    fn charge_poll(
+    /// The counter and the unit of the polls in `wait`, if they follow SimGrid's rule. There, a
+    /// blocking probe is a loop of polls, and a wait for some ends by testing the others.
+    #[inline]
+    pub(super) fn poll_price(&self, wait: Wait<'_>) -> Option<(Counter, f64)> {
+        let (test, probe) = (self.settings.polls.test, self.settings.polls.probe);
+        test.or(probe)?;
+        let (counter, unit) = match (wait.until, wait.poll) {
+            _ if self.is_probe(wait) => (Counter::Probe, probe?),
+            (Until::Any, true) => (Counter::TestAny, test?),
+            (Until::Some, _) | (Until::All, true) => (Counter::Test, test?),
+            _ => return None,
+        };
+        (unit > 0.0).then_some((counter, unit))
+    }
+
+    /// SimGrid's rule: the k-th poll in a row costs k units before it looks. A test of all or of
+    /// some is one poll for each operation.
+    pub(super) fn pay_for_polls(
         &mut self,
         process: ProcessId,
         wait: Wait<'_>,
-        unit: f64,
         counter: Counter,
+        unit: f64,
     ) -> Answer {
-        let failures = &mut self.polls.failures[counter as usize];
-        let mut cost = (*failures + 1) as f64 * unit;
-        if counter == Counter::Test {
-            for &op in &wait.ops[..wait.ops.len() - 1] {
-                let grows = self.settings.polls.grow && self.ops[op].outcome.is_none();
-                *failures = if grows { *failures + 1 } else { 0 };
-                cost += (*failures + 1) as f64 * unit;
-            }
-        }
         let poller = &mut self.processes[process.index()];
-        (poller.state, poller.has_polled) = (State::Held, true);
+        let (is_paid, testing) = (std::mem::take(&mut poller.has_polled), poller.testing.take());
+        let untested = |ops: &Slab<OpId, Op>, from: usize| {
+            (from..wait.ops.len()).find(|&index| !ops[wait.ops[index]].is_tested)
+        };
+        let next = match testing.map(|index| index as usize) {
+            _ if is_paid => None,
+            None if counter != Counter::Test => Some(0),
+            None if wait.poll => untested(&self.ops, 0),
+            None => {
+                let answer = self.block_on(process, Wait { until: Until::Any, ..wait });
+                let Answer::Done(first) = answer else { return answer };
+                self.ops[wait.ops[first]].is_tested = true;
+                untested(&self.ops, 0)
+            }
+            Some(index) if counter == Counter::Test => {
+                let op = &mut self.ops[wait.ops[index]];
+                op.is_tested = op.outcome.is_some();
+                let has_ended = op.is_tested;
+                self.count_poll(counter, has_ended);
+                untested(&self.ops, index + 1)
+            }
+            Some(_) => {
+                let has_ended = wait.ops.iter().any(|&op| self.ops[op].outcome.is_some());
+                self.count_poll(counter, has_ended);
+                (!has_ended && !wait.poll).then_some(0)
+            }
+        };
+        let Some(index) = next else {
+            let is_missed = |&op: &OpId| counter == Counter::Test && !self.ops[op].is_tested;
+            if wait.until == Until::All && wait.ops.iter().any(is_missed) {
+                return Answer::NotYet;
+            }
+            self.processes[process.index()].has_polled = true;
+            return self.poll(process, wait);
+        };
+        let poller = &mut self.processes[process.index()];
+        (poller.state, poller.testing) = (State::Held, Some(index as u32));
         poller.streak.get_or_insert_default().polls += 1;
+        let cost = (self.polls.failures[counter as usize] + 1) as f64 * unit;
         if counter == Counter::Probe {
             let speed = self.platform.host(self.hosts[process.index()]).speed;
             self.execute(process, Owner::Poll, cost * speed);
@@ -130,6 +173,12 @@ impl Timed {
         }
         self.count_futile(process, self.network.is_idle());
         Answer::Blocked
+    }
+
+    fn count_poll(&mut self, counter: Counter, has_succeeded: bool) {
+        let grows = self.settings.polls.grow || counter == Counter::TestAny;
+        let failures = &mut self.polls.failures[counter as usize];
+        *failures = if has_succeeded { 0 } else { *failures + u64::from(grows) };
     }
 
     fn count_futile(&mut self, process: ProcessId, is_futile: bool) {
@@ -166,16 +215,35 @@ impl Timed {
                 asker.ticks = asker.ticks.saturating_sub(WORTH_OF_WORK as u32);
             }
             Request::Probe { .. } => {}
+            // A loop may post a receive and cancel it at each turn. A message will stir it.
+            Request::Receive(_) => asker.ticks = 0,
+            Request::Sleep(seconds) if *seconds < TIMER_SLACK => {
+                (asker.ticks, self.polls.futile) = (0, 0);
+                asker.streak.iter_mut().for_each(|streak| streak.dozes = true);
+            }
             _ => (asker.ticks, asker.streak, self.polls.futile) = (0, None, 0),
         }
     }
 
+    pub(super) fn tick(&mut self, process: ProcessId) -> OpId {
+        let cost = self.tick_cost(process);
+        if cost <= 0.0 || cost > LONG_NAP || self.processes[process.index()].streak.is_none() {
+            return self.sleep(process, cost);
+        }
+        let op = self.new_op(Kind::Other, process, Owner::Process);
+        self.glances.set(self.after(cost.max(self.settings.timing_precision)), op);
+        op
+    }
+
     /// A loop on the clock overshoots its deadline by about 1 part in 100,000 at most.
-    pub(super) fn tick_cost(&self, process: ProcessId) -> f64 {
-        let cost = self.settings.clock_read;
+    fn tick_cost(&self, process: ProcessId) -> f64 {
+        let cost = match self.settings.clock_read {
+            Some(cost) if cost > 0.0 => return cost,
+            cost => cost.unwrap_or(SHORTEST_NAP),
+        };
         match self.processes[process.index()].ticks.saturating_sub(PATIENT_TICKS) {
             0 => cost,
-            excess => cost.max(SHORTEST_NAP) * (f64::from(excess) * 1e-5).exp().min(1e6),
+            excess => SHORTEST_NAP * (f64::from(excess) * 1e-5).exp().min(1e6),
         }
     }
 }
