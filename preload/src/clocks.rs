@@ -1,5 +1,6 @@
 //! Clocks, sleeps and alarms, in simulated time. Every clock starts at 0.
 
+use crate::deadlines;
 use crate::hook::{self, enter};
 use libc::{EINTR, EINVAL, clockid_t, itimerval, timespec, timeval};
 use runtime::call::{self, Context};
@@ -24,7 +25,7 @@ fn split(seconds: f64, parts: f64) -> (i64, i64) {
     (seconds as i64, (seconds.fract() * parts) as i64)
 }
 
-fn to_timespec(seconds: f64) -> timespec {
+pub fn to_timespec(seconds: f64) -> timespec {
     let (tv_sec, tv_nsec) = split(seconds, 1e9);
     timespec { tv_sec, tv_nsec }
 }
@@ -34,7 +35,7 @@ fn to_timeval(seconds: f64) -> timeval {
     timeval { tv_sec, tv_usec }
 }
 
-fn from_timespec(time: &timespec) -> Option<f64> {
+pub fn from_timespec(time: &timespec) -> Option<f64> {
     let is_valid = time.tv_sec >= 0 && (0..1_000_000_000).contains(&time.tv_nsec);
     is_valid.then_some(time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9)
 }
@@ -45,7 +46,11 @@ fn from_timeval(time: &timeval) -> f64 {
 
 /// Sleeps if the caller is a simulated process. Then gives what is left if the alarm rang.
 fn nap(name: &'static str, seconds: f64) -> Option<Option<f64>> {
-    enter(name).map(|_call| clock::sleep(seconds))
+    match (call::context(), enter(name)) {
+        (_, Some(_call)) => Some(clock::sleep(seconds)),
+        (Context::Pinned, _) => Some(deadlines::sleep_in_real_time(seconds)),
+        _ => None,
+    }
 }
 
 fn interrupted(left: Option<f64>) -> c_int {
@@ -59,12 +64,17 @@ fn precise_nap(
     time: Option<&timespec>,
     rest: *mut timespec,
 ) -> Option<c_int> {
-    let _call = enter(name)?;
+    if !hook::is_simulated() {
+        return None;
+    }
     let Some(seconds) = time.and_then(from_timespec) else {
         return Some(if time.is_some() { EINVAL } else { libc::EFAULT });
     };
-    let left =
-        clock::sleep(if is_absolute { (seconds - clock::published().0).max(0.0) } else { seconds });
+    let duration = |now: f64| if is_absolute { (seconds - now).max(0.0) } else { seconds };
+    let left = match enter(name) {
+        Some(_call) => clock::sleep(duration(clock::published().0)),
+        None => deadlines::sleep_in_real_time(duration(clock::for_thread().0)),
+    };
     if let Some(left) = left.filter(|_| !is_absolute && !rest.is_null()) {
         runtime::memory::Address(rest as usize).write(to_timespec(left));
     }

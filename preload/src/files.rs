@@ -1,7 +1,8 @@
-//! Calls that name a file. They only differ under the model checker, whose executions must all
+//! Calls that name a file. They mostly differ under the model checker, whose executions must all
 //! find the same files, and leave the user's as they were.
 
 use crate::hook::{self, is_simulated};
+use crate::identity::through_proc;
 use crate::streams::will_replace_stream;
 use libc::{AT_FDCWD, FILE, mode_t};
 use runtime::check::files;
@@ -32,7 +33,7 @@ fn redirect<R>(
     real: impl FnOnce(Address, bool) -> R,
 ) -> R {
     match shadowed(folder, path).map(|path| files::open(path, flags)) {
-        None | Some(Ok(None)) => real(path, false),
+        None | Some(Ok(None)) => through_proc(path, |path| real(path, false)),
         Some(Ok(Some(stand_in))) => real(Address(stand_in.as_ptr().addr()), true),
         Some(Err(error)) => {
             status(Err(error));
@@ -58,7 +59,7 @@ fn fopen_with(
     real: impl FnOnce(Address, Address) -> *mut FILE,
 ) -> *mut FILE {
     if !files::are_watched() {
-        return real(path, mode);
+        return through_proc(path, |path| real(path, mode));
     }
     let mut letters = mode.read_string();
     let flag = |letter: &u8| match letter {

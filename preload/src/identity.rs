@@ -14,6 +14,24 @@ fn own_pid() -> Option<pid_t> {
     is_simulated().then(|| FIRST_PID + process::current().0 as pid_t)
 }
 
+/// What to tell Linux for `pid`: to most calls, 0 means the caller.
+fn for_linux(pid: pid_t) -> pid_t {
+    if Some(pid) == own_pid() { 0 } else { pid }
+}
+
+/// Calls `open` on `path`, or on the same under `/proc/self` if it is under the caller's own number.
+pub fn through_proc<R>(path: Address, open: impl FnOnce(Address) -> R) -> R {
+    let rewritten = own_pid().filter(|_| !path.is_null()).and_then(|pid| {
+        let whole = path.read_string();
+        let rest = whole.strip_prefix(b"/proc/")?.strip_prefix(format!("{pid}/").as_bytes())?;
+        Some([b"/proc/self/", rest, b"\0"].concat())
+    });
+    match rewritten {
+        Some(mut path) => open(Address::of(&mut path)),
+        None => open(path),
+    }
+}
+
 fn host_name() -> Option<Vec<u8>> {
     let mut name = is_simulated().then(process::host_name)?.into_bytes();
     name.push(0);
@@ -50,8 +68,16 @@ hooks! {
     };
 
     fn sched_getaffinity(pid: pid_t, len: usize, set: usize) -> c_int = |real| {
-        real(if Some(pid) == own_pid() { 0 } else { pid }, len, set)
+        real(for_linux(pid), len, set)
     };
+
+    fn getpgid(pid: pid_t) -> pid_t = |real| real(for_linux(pid));
+    fn getsid(pid: pid_t) -> pid_t = |real| real(for_linux(pid));
+    fn prlimit(pid: pid_t, which: c_int, new: usize, old: usize) -> c_int = |real| real(for_linux(pid), which, new, old);
+    fn prlimit64(pid: pid_t, which: c_int, new: usize, old: usize) -> c_int = |real| real(for_linux(pid), which, new, old);
+
+    fn opendir(path: Address) -> usize = |real| through_proc(path, real);
+    fn readlink(path: Address, buffer: Address, len: usize) -> isize = |real| through_proc(path, |path| real(path, buffer, len));
 
     /// Where the simulator runs is not for one rank to choose, and has no effect on its times.
     fn sched_setaffinity(pid: pid_t, len: usize, set: usize) -> c_int = |real| {

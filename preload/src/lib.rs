@@ -6,7 +6,9 @@
 #[macro_use]
 mod hook;
 
+mod children;
 mod clocks;
+mod deadlines;
 mod files;
 mod heap;
 mod identity;

@@ -60,12 +60,6 @@ hooks! {
         }
         real(condition, file, line, function);
     };
-
-    /// A child of `vfork` would run the hooks on its parent's memory.
-    fn vfork() -> libc::pid_t = |_| {
-        // SAFETY: `fork` may always stand for `vfork`.
-        unsafe { libc::fork() }
-    };
 }
 
 /// Each process inherits these settings with its copy of libc's state.
@@ -142,6 +136,23 @@ fn end_process(name: &'static str, status: c_int) {
              it cannot end one rank alone"
         )));
     }
+}
+
+runtime::export_forwarding!(pthread_exit, before_thread_exit);
+
+/// The main thread is the simulator's too, so it cannot end. With no other, its process would.
+extern "C" fn before_thread_exit() -> usize {
+    if call::context() == Context::Process {
+        if runtime::threads::has_any(runtime::process::current()) {
+            hook::refuse(
+                "pthread_exit in the main thread",
+                "join the others, and return from `main`",
+            );
+        }
+        // SAFETY: what libc does when the last thread ends.
+        unsafe { libc::exit(0) }
+    }
+    next!(pthread_exit)
 }
 
 refused!(

@@ -10,12 +10,14 @@ use runtime::memory::Address;
 use runtime::output::{self, Stream};
 use runtime::process;
 use std::ffi::{CStr, c_int};
+use std::fs::File;
 
 unsafe extern "C" {
     static stdout: *mut FILE;
     fn fileno_unlocked(stream: *mut FILE) -> c_int;
     fn _IO_file_read(stream: *mut FILE, buffer: Address, len: usize) -> isize;
     fn _IO_file_write(stream: *mut FILE, buffer: Address, len: usize) -> isize;
+    fn _IO_file_seek(stream: *mut FILE, offset: i64, from: c_int) -> i64;
     fn _IO_file_close(stream: *mut FILE) -> c_int;
 }
 
@@ -26,6 +28,7 @@ pub fn set_up() {
     let replacements = [
         (_IO_file_read as *const (), read_stream as *const ()),
         (_IO_file_write as *const (), write_stream as *const ()),
+        (_IO_file_seek as *const (), seek_stream as *const ()),
         (_IO_file_close as *const (), close_stream as *const ()),
     ];
     // SAFETY: there is no other thread, the tables are made writable, and each method is replaced
@@ -87,6 +90,36 @@ fn counted(result: std::io::Result<usize>) -> isize {
     )
 }
 
+/// Whether `fd` is the input of rank 0, in the hands of another.
+#[inline]
+fn is_foreign(fd: c_int) -> bool {
+    fd == 0 && attributes::is_standard(fd) && is_simulated() && process::current().0 != 0
+}
+
+/// Runs `start`, whose child process must not inherit the input of another rank.
+pub fn with_own_input<R>(start: impl FnOnce() -> R) -> R {
+    let input = is_foreign(0).then(|| runtime::descriptor::duplicate(0)).flatten();
+    let Some((input, empty)) = input.and_then(|input| Some((input, File::open("/dev/null").ok()?)))
+    else {
+        return start();
+    };
+    runtime::descriptor::replace(0, &empty);
+    let result = start();
+    if is_simulated() {
+        runtime::descriptor::replace(0, &input);
+    }
+    result
+}
+
+fn duplicate_to(fd: c_int, real: impl FnOnce() -> c_int) -> c_int {
+    will_replace(fd);
+    let result = real();
+    if (1..3).contains(&result) && is_simulated() {
+        attributes::was_duplicated(fd);
+    }
+    result
+}
+
 fn will_replace(fd: c_int) {
     if (0..3).contains(&fd) {
         will_change(Attribute::Stream(fd));
@@ -107,6 +140,11 @@ extern "C" fn write_stream(stream: *mut FILE, buffer: Address, len: usize) -> is
     // SAFETY: the method that this one stands for. It also marks the stream after an error.
     let real = || unsafe { _IO_file_write(stream, buffer, len) };
     divert(descriptor(stream), buffer, len).filter(|&written| written >= 0).unwrap_or_else(real)
+}
+
+extern "C" fn seek_stream(stream: *mut FILE, offset: i64, from: c_int) -> i64 {
+    // SAFETY: the method that this one stands for.
+    if is_foreign(descriptor(stream)) { 0 } else { unsafe { _IO_file_seek(stream, offset, from) } }
 }
 
 extern "C" fn close_stream(stream: *mut FILE) -> c_int {
@@ -145,18 +183,22 @@ hooks! {
         first.and_then(|[start, len]| answer(fd, Address(start), len)).unwrap_or_else(|| real(fd, parts, count))
     };
 
+    fn lseek(fd: c_int, offset: i64, from: c_int) -> i64 = |real| {
+        if is_foreign(fd) { 0 } else { real(fd, offset, from) }
+    };
+
+    fn lseek64(fd: c_int, offset: i64, from: c_int) -> i64 = |real| {
+        if is_foreign(fd) { 0 } else { real(fd, offset, from) }
+    };
+
     fn close(fd: c_int) -> c_int = |real| {
         will_replace(fd);
         real(fd)
     };
 
-    fn dup2(from: c_int, fd: c_int) -> c_int = |real| {
-        will_replace(fd);
-        real(from, fd)
-    };
+    fn dup2(from: c_int, fd: c_int) -> c_int = |real| duplicate_to(fd, || real(from, fd));
 
     fn dup3(from: c_int, fd: c_int, flags: c_int) -> c_int = |real| {
-        will_replace(fd);
-        real(from, fd, flags)
+        duplicate_to(fd, || real(from, fd, flags))
     };
 }

@@ -50,6 +50,19 @@ hooks! {
         create(routine, argument, |routine, argument| real(thread, routine, argument))
     };
 
+    /// Garbage collectors and interpreters ask where their stack is.
+    fn pthread_getattr_np(thread: libc::pthread_t, attributes: *mut libc::pthread_attr_t) -> c_int = |real| {
+        let result = real(thread, attributes);
+        // SAFETY: libc has just filled in the attributes.
+        unsafe {
+            if result == 0 && is_simulated() && on_simulator_thread() && thread == libc::pthread_self() {
+                let stack = process::stack();
+                libc::pthread_attr_setstack(attributes, stack.start as _, stack.len());
+            }
+        }
+        result
+    };
+
     fn pthread_getspecific(key: pthread_key_t) -> usize = |real| {
         slot(key).and_then(|slot| SPECIFIC.borrow().get(&slot).copied()).unwrap_or_else(|| real(key))
     };

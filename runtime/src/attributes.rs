@@ -4,12 +4,13 @@
 //! read when that process is switched out, and put back whenever it is switched in. Processes that
 //! change nothing, or all the same things, cost no system call.
 
+use crate::descriptor::{self, Identity};
 use crate::failure::{self, Failure};
-use crate::{descriptor, threads};
+use crate::{process, relay, threads};
 use sim_core::kernel::ProcessId;
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::path::PathBuf;
+use std::os::unix::fs::OpenOptionsExt;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -22,23 +23,28 @@ pub enum Attribute {
     /// What to do on this signal.
     Action(i32),
     BlockedSignals,
+    SignalStack,
 }
 
 #[derive(Clone, PartialEq)]
 enum Value {
-    Directory(PathBuf),
-    /// A copy of the descriptor, unless it is closed.
-    Stream(Option<Descriptor>),
-    /// The words of Linux's own structure.
-    Words([u64; 4]),
+    /// A descriptor of the directory, or a copy of that of the stream unless it is closed.
+    File(Option<Descriptor>),
+    /// The words of Linux's own structure; for an action, then those that its relay keeps.
+    Words([u64; 6]),
 }
 
 #[derive(Clone)]
-struct Descriptor(Arc<OwnedFd>);
+struct Descriptor {
+    fd: Arc<OwnedFd>,
+    /// That of a directory, for which any descriptor will do. A stream also has a position.
+    identity: Option<Identity>,
+}
 
 impl PartialEq for Descriptor {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.fd, &other.fd)
+            || self.identity.is_some() && self.identity == other.identity
     }
 }
 
@@ -54,6 +60,8 @@ struct Table {
     saved: Vec<Changes>,
     /// Shared with the next process that makes the same changes.
     last_read: Changes,
+    /// The signals that each process had blocked, and not yet taken, when it was switched out.
+    pending: BTreeMap<ProcessId, Vec<i64>>,
 }
 
 static TABLE: Mutex<Table> = Mutex::new(Table {
@@ -62,6 +70,7 @@ static TABLE: Mutex<Table> = Mutex::new(Table {
     touched: BTreeSet::new(),
     saved: Vec::new(),
     last_read: None,
+    pending: BTreeMap::new(),
 });
 static IN_USE: AtomicBool = AtomicBool::new(false);
 /// A bit for each standard stream that the running process has replaced.
@@ -76,6 +85,23 @@ pub fn will_change(attribute: Attribute) {
     IN_USE.store(true, Relaxed);
     crate::check::rewind::spoil();
     REDIRECTED.fetch_or(attribute.stream_bit(), Relaxed);
+}
+
+/// To be called after `fd` was made a copy of another descriptor: programs silence their output for
+/// a while, and then put it back.
+pub fn was_duplicated(fd: i32) {
+    let attribute = Attribute::Stream(fd);
+    threads::unparked(|| {
+        let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(Value::File(Some(first))) = table.first.get(&attribute)
+            && fd > 0
+            && descriptor::identity(fd) == descriptor::identity(first.fd.as_raw_fd())
+        {
+            table.touched.remove(&attribute);
+            table.live.iter_mut().for_each(|live| drop(Arc::make_mut(live).remove(&attribute)));
+            REDIRECTED.fetch_and(!attribute.stream_bit(), Relaxed);
+        }
+    });
 }
 
 /// Whether `fd` is still a standard stream of the real process, for the running one.
@@ -97,7 +123,11 @@ pub(crate) fn switch(from: Option<ProcessId>, to: ProcessId) {
 
 impl Table {
     fn switch(&mut self, from: Option<ProcessId>, to: ProcessId) -> Result<(), String> {
-        self.saved.resize(crate::process::count(), None);
+        self.saved.resize(process::count(), None);
+        // It may have ended in a handler, which blocks its own signal.
+        if from.is_none() && self.first.contains_key(&Attribute::BlockedSignals) {
+            self.touched.insert(Attribute::BlockedSignals);
+        }
         if !self.touched.is_empty() {
             let mut changes = self.live.as_deref().cloned().unwrap_or_default();
             changes.extend(
@@ -108,7 +138,39 @@ impl Table {
             }
             self.live = self.last_read.clone();
         }
-        self.saved[crate::process::current().index()] = from.and(self.live.clone());
+        self.saved[process::current().index()] = from.and(self.live.clone());
+        let pending = self.take_pending();
+        self.pending.extend(from.filter(|_| !pending.is_empty()).map(|from| (from, pending)));
+        self.apply(to)?;
+        for signal in self.pending.remove(&to).unwrap_or_default() {
+            // SAFETY: the signal is blocked again, so it only becomes pending.
+            unsafe { libc::syscall(libc::SYS_tkill, libc::syscall(libc::SYS_gettid), signal) };
+        }
+        Ok(())
+    }
+
+    /// Takes the signals that wait for the running process to unblock them.
+    fn take_pending(&self) -> Vec<i64> {
+        let mask = |values: &BTreeMap<_, _>| match values.get(&Attribute::BlockedSignals) {
+            Some(&Value::Words([mask, ..])) => mask,
+            _ => 0,
+        };
+        let own = self.live.as_deref().map_or(0, mask) & !mask(&self.first);
+        let at_once = [0_u64; 2];
+        // SAFETY: the call only reads the mask and the timeout.
+        let take = || unsafe {
+            libc::syscall(
+                libc::SYS_rt_sigtimedwait,
+                &raw const own,
+                0_usize,
+                &raw const at_once,
+                8_usize,
+            )
+        };
+        std::iter::from_fn(|| (own != 0).then(take).filter(|&signal| signal > 0)).collect()
+    }
+
+    fn apply(&mut self, to: ProcessId) -> Result<(), String> {
         let wanted = &self.saved[to.index()];
         if wanted.as_ref().map(Arc::as_ptr) == self.live.as_ref().map(Arc::as_ptr) {
             return Ok(());
@@ -121,7 +183,7 @@ impl Table {
             }
             redirected |= own.map_or(0, |_| attribute.stream_bit());
             // The next file that it opens takes the place of a closed stream, and no hook will tell.
-            if own == Some(&Value::Stream(None)) {
+            if own == Some(&Value::File(None)) {
                 self.touched.insert(*attribute);
             }
         }
@@ -138,24 +200,35 @@ impl Attribute {
     }
 
     fn read(self) -> Value {
-        let mut words = [0; 4];
+        let mut words = [0; 6];
         let (nothing, into) = (0_usize, &raw mut words);
-        // SAFETY: the calls write at most the four words.
+        // SAFETY: the calls write at most four words.
         unsafe {
             match self {
+                // Not its path, as it may be renamed or removed under the process.
                 Self::Directory => {
-                    return Value::Directory(std::env::current_dir().unwrap_or_default());
+                    let opened =
+                        std::fs::File::options().read(true).custom_flags(libc::O_PATH).open(".");
+                    return Value::File(opened.ok().map(descriptor::hidden).map(|file| {
+                        Descriptor {
+                            identity: descriptor::identity(file.as_raw_fd()),
+                            fd: Arc::new(file.into()),
+                        }
+                    }));
                 }
                 Self::Stream(fd) => {
-                    return Value::Stream(
-                        descriptor::duplicate(fd).map(|fd| Descriptor(fd.into())),
+                    let copy = descriptor::duplicate(fd);
+                    return Value::File(
+                        copy.map(|fd| Descriptor { fd: fd.into(), identity: None }),
                     );
                 }
+                Self::SignalStack => libc::syscall(libc::SYS_sigaltstack, nothing, into),
                 Self::Umask => {
                     words[0] = libc::syscall(libc::SYS_umask, 0) as u64;
                     libc::syscall(libc::SYS_umask, words[0])
                 }
                 Self::Action(signal) => {
+                    [words[4], words[5]] = relay::wanted(signal);
                     libc::syscall(libc::SYS_rt_sigaction, signal, nothing, into, 8_usize)
                 }
                 Self::BlockedSignals => {
@@ -171,23 +244,27 @@ impl Attribute {
         // SAFETY: the words came from `read`, and descriptors 0 to 2 belong to the program.
         unsafe {
             match (self, value) {
-                // A directory that was removed under the process has no path, and holds nothing.
-                (_, Value::Directory(path)) if path.as_os_str().is_empty() => 0,
-                (_, Value::Directory(path)) => {
-                    let lost = |error| {
-                        format!(
-                            "cannot return to its working directory {}: {error}",
-                            path.display()
-                        )
-                    };
-                    return std::env::set_current_dir(path).map_err(lost);
+                (Self::Directory, Value::File(directory)) => {
+                    let fd = directory.as_ref().map_or(-1, |directory| directory.fd.as_raw_fd());
+                    if libc::syscall(libc::SYS_fchdir, fd) != 0 {
+                        let error = std::io::Error::last_os_error();
+                        return Err(format!(
+                            "cannot return to its working directory: {error}; `ulimit -n` must \
+                             allow one file for each directory that ranks work in"
+                        ));
+                    }
+                    0
                 }
-                (Self::Stream(fd), Value::Stream(Some(file))) => {
-                    libc::syscall(libc::SYS_dup2, file.0.as_raw_fd(), fd)
+                (Self::Stream(fd), Value::File(Some(file))) => {
+                    libc::syscall(libc::SYS_dup2, file.fd.as_raw_fd(), fd)
+                }
+                (Self::SignalStack, Value::Words(words)) => {
+                    libc::syscall(libc::SYS_sigaltstack, words, nothing)
                 }
                 (Self::Stream(fd), _) => libc::syscall(libc::SYS_close, fd),
                 (Self::Umask, Value::Words(words)) => libc::syscall(libc::SYS_umask, words[0]),
                 (Self::Action(signal), Value::Words(words)) => {
+                    relay::set_wanted(signal, [words[4], words[5]]);
                     libc::syscall(libc::SYS_rt_sigaction, signal, words, nothing, 8_usize)
                 }
                 (_, Value::Words(words)) => libc::syscall(
@@ -197,7 +274,7 @@ impl Attribute {
                     nothing,
                     8_usize,
                 ),
-                (_, Value::Stream(_)) => unreachable!("only a stream has that value"),
+                (_, Value::File(_)) => unreachable!("only a directory or a stream has that value"),
             }
         };
         Ok(())

@@ -97,6 +97,7 @@ impl Drop for Call {
     fn drop(&mut self) {
         resume_program(self.control);
         clock::ring_if_due();
+        crate::relay::pass_on();
     }
 }
 

@@ -25,7 +25,7 @@ fn kept<R>(act: impl FnOnce(&mut Timekeeping) -> R) -> R {
 }
 
 /// Reads a clock of this machine, in seconds.
-pub(crate) fn real(clock: libc::clockid_t) -> f64 {
+pub fn real(clock: libc::clockid_t) -> f64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: fills `time`. libc's own function is hooked.
     unsafe { libc::syscall(libc::SYS_clock_gettime, clock, &raw mut time) };

@@ -44,3 +44,14 @@ pub fn first_free(any: &impl AsRawFd) -> RawFd {
         fd
     }
 }
+
+/// The device and the number of a file.
+pub type Identity = (u64, u64);
+
+pub fn identity(fd: RawFd) -> Option<Identity> {
+    // SAFETY: all zeroes is a `stat`, and `fstat` checks its descriptor.
+    unsafe {
+        let mut status: libc::stat = std::mem::zeroed();
+        (libc::fstat(fd, &raw mut status) == 0).then_some((status.st_dev, status.st_ino))
+    }
+}

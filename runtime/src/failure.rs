@@ -8,6 +8,7 @@ use crate::{arch, check, output, process, scheduler, signal, solo, summary};
 use sim_core::kernel::ProcessId;
 use std::io;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Each text is a sentence with its cause and, if there is one, its cure.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,6 +82,12 @@ impl Failure {
 /// The thread that is reporting a failure, and the status that the run will end with.
 static REPORTER: AtomicUsize = AtomicUsize::new(0);
 static STATUS: AtomicI32 = AtomicI32::new(1);
+/// Its text, until that has been said.
+static UNTOLD: Mutex<Option<String>> = Mutex::new(None);
+
+fn untold() -> MutexGuard<'static, Option<String>> {
+    UNTOLD.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Ends the run. It may be called in any context, from any thread.
 pub fn fail(failure: Failure) -> ! {
@@ -88,6 +95,8 @@ pub fn fail(failure: Failure) -> ! {
         Ok(_) => STATUS.store(failure.status(), Relaxed),
         // The report itself has failed, on memory that the program has damaged.
         Err(thread) if thread == arch::thread_pointer() => {
+            let text = untold().take();
+            text.inspect(|text| output::say(text));
             summary::end_real_process(STATUS.load(Relaxed))
         }
         Err(_) => loop {
@@ -117,6 +126,7 @@ pub fn fail(failure: Failure) -> ! {
 
 fn report(failure: &Failure, can_switch: bool) {
     let culprit = process::current();
+    untold().replace(failure.text());
     output::end_all_lines();
     flush_streams();
     if can_switch {
@@ -125,6 +135,7 @@ fn report(failure: &Failure, can_switch: bool) {
             flush_streams();
         }
     }
+    untold().take();
     if failure.has_culprit() {
         let host = process::platform().host_name(process::host(culprit));
 

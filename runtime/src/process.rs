@@ -4,6 +4,7 @@ use crate::config::Config;
 use sim_core::kernel::{OpId, ProcessId};
 use sim_core::platform::{HostId, Platform};
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -66,6 +67,11 @@ pub fn platform() -> &'static Platform {
 
 pub fn host(process: ProcessId) -> HostId {
     world().hosts[process.index()]
+}
+
+/// The addresses of the running process's stack.
+pub fn stack() -> Range<usize> {
+    crate::signal::STACKS.get().expect("a process is running").range(current())
 }
 
 /// The name of the running process's host. Any of its threads may ask.

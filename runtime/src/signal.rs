@@ -9,7 +9,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
-const FATAL: [(c_int, &str); 15] = [
+const FATAL: [(c_int, &str); 16] = [
     (libc::SIGSEGV, "SIGSEGV (segmentation fault)"),
     (libc::SIGBUS, "SIGBUS (bus error)"),
     (libc::SIGFPE, "SIGFPE (arithmetic error)"),
@@ -25,9 +25,10 @@ const FATAL: [(c_int, &str); 15] = [
     (libc::SIGTERM, "SIGTERM"),
     (libc::SIGHUP, "SIGHUP"),
     (libc::SIGXCPU, "SIGXCPU (out of CPU time)"),
+    (libc::SIGXFSZ, "SIGXFSZ (a file is larger than `ulimit -f`)"),
 ];
 
-static STACKS: OnceLock<Stacks> = OnceLock::new();
+pub(crate) static STACKS: OnceLock<Stacks> = OnceLock::new();
 /// A signal from outside that came in the middle of the simulator's own work.
 static INTERRUPTION: AtomicI32 = AtomicI32::new(0);
 
@@ -78,25 +79,34 @@ pub(crate) fn interruption() -> Option<c_int> {
     Some(INTERRUPTION.load(Relaxed)).filter(|&signal| signal != 0)
 }
 
+/// Whether the terminal, Linux or another real process has sent the signal.
+pub(crate) fn is_from_outside(info: &libc::siginfo_t) -> bool {
+    // SAFETY: these codes come with a sender. libc's own `getpid` is hooked.
+    info.si_code > 0 || unsafe { i64::from(info.si_pid()) != libc::syscall(libc::SYS_getpid) }
+}
+
+/// Ends the run, as soon as the simulator is between two steps.
+pub(crate) fn interrupt(signal: c_int) {
+    if call::context() != Context::Simulator || INTERRUPTION.swap(signal, Relaxed) != 0 {
+        failure::fail(Failure::Interrupted(signal));
+    }
+}
+
 extern "C" fn on_fatal_signal(signal: c_int, info: &libc::siginfo_t, machine: *mut c_void) {
     let context = call::context();
     // SAFETY: Linux passes these to a handler with `SA_SIGINFO`; each field is only used with the
     // codes that set it.
-    let (sender, address, own_pid, (_, stack_pointer)) = unsafe {
+    let (address, (_, stack_pointer)) = unsafe {
         if context == Context::Native {
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);
         }
-        let own_pid = libc::syscall(libc::SYS_getpid) as i32;
-        (info.si_pid(), info.si_addr() as usize, own_pid, arch::interrupted_at(&*machine.cast()))
+        (info.si_addr() as usize, arch::interrupted_at(&*machine.cast()))
     };
     let can_be_fault = FATAL[..7].iter().any(|fatal| fatal.0 == signal);
     let is_fault = can_be_fault && info.si_code > 0;
-    if !is_fault && (info.si_code > 0 || sender != own_pid) {
-        if context == Context::Simulator && INTERRUPTION.swap(signal, Relaxed) == 0 {
-            return;
-        }
-        failure::fail(Failure::Interrupted(signal));
+    if !is_fault && is_from_outside(info) {
+        return interrupt(signal);
     }
 
     let mut cause = format!("killed by {}", name(signal));

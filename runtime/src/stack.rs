@@ -71,6 +71,11 @@ impl Stacks {
         start..start + self.guard
     }
 
+    pub fn range(&self, process: ProcessId) -> Range<usize> {
+        let start = self.guard(process).end;
+        start..start + self.depth
+    }
+
     pub fn open(&self, process: ProcessId) -> io::Result<Stack> {
         let guard = self.guard(process);
         // SAFETY: the ranges are in the mapping, and belong to a process that has not started.

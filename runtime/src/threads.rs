@@ -26,6 +26,7 @@ struct Thread {
 
 thread_local! {
     static ME: Cell<Option<&'static Thread>> = const { Cell::new(None) };
+    static WAS_PARKED: Cell<bool> = const { Cell::new(false) };
 }
 
 static THREADS: Mutex<BTreeMap<ProcessId, Vec<&'static Thread>>> = Mutex::new(BTreeMap::new());
@@ -42,6 +43,11 @@ pub fn any_started() -> bool {
     ANY.load(SeqCst)
 }
 
+/// Whether `process` has a thread besides its main one, or is about to.
+pub fn has_any(process: ProcessId) -> bool {
+    BUSY.load(SeqCst) > 0 || threads_of(process, |all| all.iter().any(|thread| thread.signal(0)))
+}
+
 /// Runs `code`, which takes a lock that all processes share, without being parked in it.
 #[inline]
 pub fn unparked<R>(code: impl FnOnce() -> R) -> R {
@@ -52,6 +58,17 @@ pub fn unparked<R>(code: impl FnOnce() -> R) -> R {
     let result = code();
     BUSY.fetch_sub(1, SeqCst);
     result
+}
+
+/// Runs `wait`, which gives an error number, and again each time that being parked has cut it short.
+pub fn despite_parking(mut wait: impl FnMut() -> c_int) -> c_int {
+    loop {
+        WAS_PARKED.set(false);
+        match wait() {
+            libc::EINTR if WAS_PARKED.get() => {}
+            result => return result,
+        }
+    }
 }
 
 /// To be called before a thread is created. Then either that thread calls [`adopt`], or its
@@ -99,6 +116,7 @@ pub fn adopt() {
 
 extern "C" fn stay_parked(_: c_int) {
     let Some(me) = ME.get() else { return };
+    WAS_PARKED.set(true);
     // SAFETY: `errno` is this thread's own, and the futex lives for ever.
     unsafe {
         let errno = *libc::__errno_location();

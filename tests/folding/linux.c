@@ -32,7 +32,15 @@ int main(void) {
   CHECK(sigprocmask(SIG_BLOCK, NULL, &set) == 0 && sigismember(&set, SIGWINCH) == (rank == 1));
   int status, child = fork();
   if (child == 0) _exit(rank);
-  CHECK(waitpid(child, &status, 0) == child && WEXITSTATUS(status) == rank);
+  take_turns();
+  CHECK(wait(&status) == child && WEXITSTATUS(status) == rank && wait(NULL) == -1);
   CHECK(WEXITSTATUS(system("touch made; exit 3")) == 3 && access("made", F_OK) == 0);
+  snprintf(here, sizeof here, "/proc/%d/status", pid);
+  CHECK(fopen(here, "r") && getpgid(pid) == getpgrp());
+  snprintf(here, sizeof here, "../%s.moved", folder);
+  char *old = getcwd(NULL, 0);
+  CHECK(rename(old, here) == 0);
+  take_turns();
+  CHECK(access("made", F_OK) == 0);
   return finish();
 }

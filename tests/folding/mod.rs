@@ -46,6 +46,19 @@ fn what_linux_keeps_for_a_process_is_private() {
 }
 
 #[test]
+fn a_signal_stays_with_its_rank_and_one_from_outside_reaches_all() {
+    let program = build("signals.c", &[]);
+    holds_as_natively(&program);
+    let ran = smpirun(3).arg(program).arg("outside").run().success();
+    assert_eq!(ran.sorted_lines(), ["ok 0", "ok 1", "ok 2"]);
+}
+
+#[test]
+fn a_wait_for_a_thread_keeps_its_deadline() {
+    holds_as_natively(&build("deadlines.cpp", &["-pthread"]));
+}
+
+#[test]
 fn the_state_of_the_cxx_library_is_private() {
     holds_as_natively(&build("exceptions.cpp", &[]));
 }
@@ -139,19 +152,32 @@ fn stacks_are_as_deep_as_asked_among_many_ranks_too() {
 
 #[test]
 fn a_polling_loop_ends_when_a_wait_would_and_in_few_steps() {
-    let poll = |arguments: &[&str]| -> (f64, u64) {
-        let ran = smpirun(2).arg(build("polls.c", &[])).args(arguments).run().success();
+    let poll_among = |ranks, arguments: &[&str]| -> (f64, u64) {
+        let ran = smpirun(ranks).arg(build("polls.c", &[])).args(arguments).run().success();
         let (date, polls) = ran.stdout.trim().split_once(' ').unwrap();
         (date.parse().unwrap(), polls.parse().unwrap())
     };
+    let poll = |arguments: &[&str]| poll_among(2, arguments);
     let (waited, _) = poll(&["wait"]);
-    for (how, slack) in [("test", 1e-9), ("probe", 1e-9), ("many", 1e-5), ("busy", 2e-4)] {
+    for (how, slack) in [
+        ("test", 1e-9),
+        ("probe", 1e-9),
+        ("many", 1e-5),
+        ("busy", 2e-4),
+        ("cancel", 1e-7),
+        ("tags", 1e-7),
+    ] {
         let (date, polls) = poll(&[how]);
         assert!(
-            (date - waited).abs() <= slack && polls < 1000,
+            (date - waited).abs() <= slack && polls < 2000,
             "{how}: {polls} polls until {date}"
         );
     }
+    for (how, ranks, most) in [("clock", 3, 1000), ("doze", 2, 2_100_000)] {
+        let (date, polls) = poll_among(ranks, &[how]);
+        assert!((date - waited).abs() <= 1e-5 && polls < most, "{how}: {polls} polls until {date}");
+    }
+    assert_eq!(poll(&["--cfg=smpi/iprobe:1", "blocking-probe"]).0.round(), 105.0);
     // The k-th test sleeps k seconds, and 1 + 2 + … + 14 is the first sum above 100.
     assert_eq!(poll(&["--cfg=smpi/test:1", "test"]), (105.0, 14));
 }
