@@ -159,6 +159,12 @@ impl System {
         self.variables[id].level
     }
 
+    /// How many variables are on the bottleneck of this one.
+    pub fn rivals(&self, id: VariableId) -> usize {
+        let bottleneck = self.variables[id].bottleneck;
+        if bottleneck == NONE { 0 } else { self.constraints[bottleneck].edges.len() }
+    }
+
     /// Whether the variable is what `add_variable` makes of these arguments.
     pub fn is_like(&self, id: VariableId, ceiling: f64, weights: &[(ConstraintId, f64)]) -> bool {
         let own = self.edges[id.index()].iter().map(|edge| (edge.to, edge.weight));

@@ -20,6 +20,9 @@ id!(BundleId);
 /// The error allowed on the load of a resource. SimGrid's own is ten times as large.
 const TOLERANCE: f64 = 1e-6;
 
+/// More variables than this on a bottleneck make each change there dear.
+const CROWD: usize = if cfg!(test) { 2 } else { 64 };
+
 /// A flow at rate `x` puts `weight × x` on this resource.
 #[derive(Clone, Copy, Debug)]
 pub struct Use {
@@ -73,11 +76,11 @@ struct Bundle {
     flows: BinaryHeap<Reverse<(u64, FlowId)>>,
 }
 
-/// The flows started on a resource: their count; the first of them; and, once there have
-/// been two at a time, the resource's constraint plus one. Zeroes in an array cost no memory.
+/// The flows started on a resource: their count; the XOR of their ids, which names a flow that is
+/// alone; and the resource's constraint plus one, if it has one. Zeroes in an array cost no memory.
 type Occupancy = [u32; 3];
 const COUNT: usize = 0;
-const FIRST_FLOW: usize = 1;
+const FLOWS: usize = 1;
 const CONSTRAINT: usize = 2;
 
 /// Each flow carries a label `T` of its owner's.
@@ -137,13 +140,12 @@ impl<T: Default> Fluid<T> {
 
             let occupancy = &mut self.resources[used.resource as usize];
             occupancy[COUNT] += 1;
-            if occupancy[COUNT] == 1 {
-                occupancy[FIRST_FLOW] = id.0;
-            } else if occupancy[CONSTRAINT] == 0 {
+            let others = FlowId(occupancy[FLOWS]);
+            occupancy[FLOWS] ^= id.0;
+            if occupancy[COUNT] > 1 && occupancy[CONSTRAINT] == 0 {
                 occupancy[CONSTRAINT] =
                     self.system.add_constraint(used.capacity, used.is_fat_pipe).0 + 1;
-                let first = FlowId(occupancy[FIRST_FLOW]);
-                self.loosen(first, now);
+                self.loosen(others, now);
             }
         }
         self.flows[id].state = State::Loose;
@@ -156,17 +158,38 @@ impl<T: Default> Fluid<T> {
         if let State::In(bundle) = state {
             self.leave(bundle, now);
         }
-        let flow = &self.flows[id];
-        for used in flow.demand.uses.iter().filter(|_| state != State::Dormant) {
-            let occupancy = &mut self.resources[used.resource as usize];
-            occupancy[COUNT] -= 1;
-            if occupancy[COUNT] == 0 && occupancy[CONSTRAINT] != 0 {
-                self.system.remove_constraint(ConstraintId(occupancy[CONSTRAINT] - 1));
-                occupancy[CONSTRAINT] = 0;
+        if state != State::Dormant {
+            for index in 0..self.flows[id].demand.uses.len() {
+                self.vacate(self.flows[id].demand.uses[index].resource as usize, id, now);
             }
         }
         self.flows.free(id);
         &self.flows[id].label
+    }
+
+    /// A flow that is left alone on the resource keeps its variable, unless it is among so many
+    /// that it had better join a bundle of them.
+    #[inline]
+    fn vacate(&mut self, resource: usize, id: FlowId, now: Date) {
+        let occupancy = &mut self.resources[resource];
+        occupancy[COUNT] -= 1;
+        occupancy[FLOWS] ^= id.0;
+        let [count, left, constraint] = *occupancy;
+        if constraint == 0 || count > 1 || count == 1 && !self.is_in_a_crowd(FlowId(left)) {
+            return;
+        }
+        if count == 1 {
+            self.loosen(FlowId(left), now);
+        }
+        self.system.remove_constraint(ConstraintId(constraint - 1));
+        self.resources[resource][CONSTRAINT] = 0;
+    }
+
+    fn is_in_a_crowd(&self, id: FlowId) -> bool {
+        let State::In(bundle) = self.flows[id].state else { return true };
+        self.bundles[bundle]
+            .variable
+            .is_some_and(|(variable, ..)| self.system.rivals(variable) > CROWD)
     }
 
     /// The flows, started or not, that use `resource`. This looks at every flow.
