@@ -26,14 +26,13 @@ const FLAGS: usize = 7;
 pub struct Area {
     start: usize,
     end: AtomicUsize,
-    /// Huge pages spare most page faults, and waste memory if a program leaves much of what it
-    /// allocates untouched. So they are only for this many bytes, and for requests up to this size.
-    huge_pages: (usize, usize),
+    /// They would waste memory in a program that leaves much of what it allocates untouched.
+    wants_huge_pages: bool,
 }
 
 impl Area {
-    const fn new(start: usize, huge_pages: (usize, usize)) -> Self {
-        Self { start, end: AtomicUsize::new(start), huge_pages }
+    const fn new(start: usize, wants_huge_pages: bool) -> Self {
+        Self { start, end: AtomicUsize::new(start), wants_huge_pages }
     }
 
     fn range(&self) -> Range<usize> {
@@ -61,7 +60,7 @@ impl Area {
             {
                 return None;
             }
-            if (1..self.huge_pages.0).contains(&(end - self.start)) && len <= self.huge_pages.1 {
+            if self.wants_huge_pages && end > self.start {
                 libc::madvise(end as _, len, libc::MADV_HUGEPAGE);
             }
         }
@@ -112,9 +111,9 @@ pub struct Heap {
 unsafe impl Sync for Heap {}
 
 static AREAS: [Area; 3] = [
-    Area::new(0x1000_0000_0000, (usize::MAX, usize::MAX)),
-    Area::new(0x1100_0000_0000, (0, 0)),
-    Area::new(0x1110_0000_0000, (512 << 20, HUGE_PAGE)),
+    Area::new(0x1000_0000_0000, true),
+    Area::new(0x1100_0000_0000, false),
+    Area::new(0x1110_0000_0000, false),
 ];
 
 #[global_allocator]

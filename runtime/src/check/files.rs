@@ -9,7 +9,7 @@ use super::rewind;
 use crate::memory::pages;
 use crate::{descriptor, threads};
 use std::cell::Cell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::ffi::{CString, c_int};
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek};
@@ -225,14 +225,14 @@ impl OpenFiles {
         let mut reopened = BTreeMap::new();
         for &fd in &self.0 {
             let (file, (flags, offset)) = (identity(fd)?, descriptor::state(fd));
-            if !reopened.contains_key(&(file, flags, offset)) {
+            if let btree_map::Entry::Vacant(slot) = reopened.entry((file, flags, offset)) {
                 let source = link(copies.get(&file).map_or(fd, File::as_raw_fd));
                 let mode = flags & libc::O_ACCMODE;
                 let mut options = File::options();
                 options.read(mode != libc::O_WRONLY).write(mode != libc::O_RDONLY);
                 let mut new = options.custom_flags(flags & libc::O_APPEND).open(source)?;
                 new.seek(io::SeekFrom::Start(offset))?;
-                reopened.insert((file, flags, offset), new);
+                slot.insert(new);
             }
             descriptor::replace(fd, &reopened[&(file, flags, offset)]);
         }
