@@ -19,6 +19,14 @@ pub fn ticks() -> u64 {
     unsafe { std::arch::x86_64::_rdtsc() }
 }
 
+/// Starts to bring these bytes into the cache. Any address will do.
+#[inline]
+pub fn prefetch(range: std::ops::Range<usize>) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    range.step_by(64).for_each(|address| unsafe { _mm_prefetch::<_MM_HINT_T0>(address as _) });
+}
+
 /// A number that no other live thread has.
 #[inline]
 pub fn thread_pointer() -> usize {

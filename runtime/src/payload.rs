@@ -11,8 +11,11 @@ use sim_core::slab::Slab;
 /// The bytes to send.
 #[derive(Clone, Copy)]
 pub enum Outgoing<'a> {
-    /// A buffer of the program.
+    /// A buffer of the program. If the send is buffered it is copied at once, as real libraries do,
+    /// since some programs write to it too early.
     InPlace(Span),
+    /// A buffer of the program, which does not run again before the send is finished.
+    Held(Span),
     Packed(&'a [u8]),
 }
 
@@ -73,10 +76,10 @@ impl Payloads {
         let key = Key(payload.0);
         let stored = &mut self.stored[key];
         let (role, must_move) = match data {
-            Outgoing::InPlace(span) if span.len == 0 || span.is_folded() => {
+            Outgoing::InPlace(span) | Outgoing::Held(span) if span.len == 0 || span.is_folded() => {
                 (Role::Sent(key), false)
             }
-            Outgoing::InPlace(span) => {
+            Outgoing::InPlace(span) | Outgoing::Held(span) => {
                 stored.place = Place::Sender(send, span);
                 (Role::Lends(key), private::overlaps(span.range()))
             }

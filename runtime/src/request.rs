@@ -73,7 +73,9 @@ pub fn send(send: Send, data: Outgoing<'_>) -> OpId {
     let (op, held) = desk(|Desk { kernel, payloads }| {
         let payload = payloads.reserve();
         let op = kernel.post(me, Request::Send(send, payload));
-        if payloads.offer(op, payload, data) || kernel.is_buffered(op) {
+        if payloads.offer(op, payload, data)
+            || matches!(data, Outgoing::InPlace(_)) && kernel.is_buffered(op)
+        {
             payloads.take_back(op, || kernel.receive_of(op));
         }
         (op, kernel.is_held(me))

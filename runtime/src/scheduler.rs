@@ -1,10 +1,11 @@
 //! The loop: asks the kernel who is next, puts that process in place, and runs it until it stops.
 
-use crate::arch::{VectorControl, X87Control};
+use crate::arch::{self, VectorControl, X87Control};
 use crate::call::{self, Context};
 use crate::check::{self, Rollback};
 use crate::failure::{self, Failure};
 use crate::memory::private;
+use crate::request::Desk;
 use crate::solo::{Confined, Solo};
 use crate::stack::{Stack, Stacks};
 use crate::summary::{self, Progress};
@@ -24,14 +25,16 @@ pub(crate) enum Order {
 
 /// Why it has stopped.
 enum Stop {
-    Blocked,
+    /// With about its stack pointer.
+    Blocked(usize),
     Exited(i32),
 }
 
 enum Green {
     Unborn,
-    /// Never dropped: there is nothing to unwind in a process that stops for good.
-    Suspended(ManuallyDrop<Coroutine<Order, Stop, (), Stack>>),
+    /// Never dropped: there is nothing to unwind in a process that stops for good. The number is
+    /// about its stack pointer.
+    Suspended(ManuallyDrop<Coroutine<Order, Stop, (), Stack>>, usize),
     Running,
     Exited,
 }
@@ -47,7 +50,9 @@ pub(crate) fn run(stacks: Stacks, main: fn() -> !) -> ! {
     GREENS.borrow_mut().resize_with(process::count(), || Green::Unborn);
     let (mut progress, mut rollback) = (Progress::start(), Rollback::default());
     let halt = loop {
-        let (next, now) = request::desk(|desk| (desk.kernel.next(), desk.kernel.now()));
+        let (next, now, upcoming) =
+            request::desk(|Desk { kernel, .. }| (kernel.next(), kernel.now(), kernel.upcoming()));
+        upcoming.into_iter().for_each(prefetch_stack);
         clock::publish(now);
         let next = match next {
             Ok(next) => next,
@@ -79,6 +84,14 @@ pub(crate) fn run(stacks: Stacks, main: fn() -> !) -> ! {
     }
 }
 
+/// Among many processes, waiting for the stack to come from memory is much of a switch.
+#[inline]
+fn prefetch_stack(process: ProcessId) {
+    if let Green::Suspended(_, top) = GREENS.borrow()[process.index()] {
+        arch::prefetch(top.saturating_sub(192)..top + 1024);
+    }
+}
+
 #[cold]
 fn give_birth(process: ProcessId, stacks: &Stacks, main: fn() -> !) {
     let stack =
@@ -88,7 +101,7 @@ fn give_birth(process: ProcessId, stacks: &Stacks, main: fn() -> !) {
         call::resume_program(VectorControl::DEFAULT);
         main()
     });
-    GREENS.borrow_mut()[process.index()] = Green::Suspended(ManuallyDrop::new(green));
+    GREENS.borrow_mut()[process.index()] = Green::Suspended(ManuallyDrop::new(green), 0);
 }
 
 #[cold]
@@ -105,20 +118,23 @@ fn bury(process: ProcessId, status: i32) {
 #[inline]
 pub(crate) fn resume(process: ProcessId, order: Order) -> Option<i32> {
     let taken = std::mem::replace(&mut GREENS.borrow_mut()[process.index()], Green::Running);
-    let Green::Suspended(mut green) = taken else { unreachable!("{process:?} is not suspended") };
-    let stop = green.resume(order);
-    GREENS.borrow_mut()[process.index()] = Green::Suspended(green);
-    match stop {
-        CoroutineResult::Yield(Stop::Exited(status)) => Some(status),
-        _ => None,
-    }
+    let Green::Suspended(mut green, _) = taken else {
+        unreachable!("{process:?} is not suspended")
+    };
+    let (top, status) = match green.resume(order) {
+        CoroutineResult::Yield(Stop::Blocked(top)) => (top, None),
+        CoroutineResult::Yield(Stop::Exited(status)) => (0, Some(status)),
+        CoroutineResult::Return(()) => unreachable!("a process ends by `exit`"),
+    };
+    GREENS.borrow_mut()[process.index()] = Green::Suspended(green, top);
+    status
 }
 
 /// The processes that have started, have not exited, and are not running.
 pub(crate) fn suspended() -> Vec<ProcessId> {
     let Some(greens) = GREENS.try_borrow_mut() else { return Vec::new() };
     let numbered = (0..).map(ProcessId).zip(greens.iter());
-    numbered.filter(|(_, green)| matches!(green, Green::Suspended(_))).map(|(id, _)| id).collect()
+    numbered.filter(|(_, green)| matches!(green, Green::Suspended(..))).map(|(id, _)| id).collect()
 }
 
 /// Puts in place all that is private to `next`, but for its stack.
@@ -150,7 +166,7 @@ fn stop(why: Stop) -> Order {
 pub(crate) fn block(ops: &[OpId]) {
     let (site, x87) = (call::site(), X87Control::take());
     loop {
-        let order = compute::keeping_sample(|| stop(Stop::Blocked));
+        let order = compute::keeping_sample(|| stop(Stop::Blocked((&raw const site).addr())));
         call::SITE.set(site);
         match order {
             Order::Run => break,

@@ -52,7 +52,7 @@ pub fn simulate(launch: Launch, program: Program) -> ! {
     signal::set_up(stacks);
     allow_most_files();
 
-    private::set_up(count);
+    private::set_up();
     if count > 1 {
         if threads::any_started() {
             failure::fail(Failure::Setup(

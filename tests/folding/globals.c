@@ -29,6 +29,10 @@ int main(void) {
     take_turns();
     CHECK(small == rank + round && large[round * 100000] == small && local[round * 100] == small);
   }
+  /* Only now is enough of it in use for another way of swapping. */
+  memset(large + 200, rank, 1 << 20);
+  take_turns();
+  CHECK(large[29 * 100000] == rank + 29 && large[200] == rank * 0x01010101);
   middling[1] = large[LARGE / 2 - 1] = rank;
   pass_round(middling + 1, middling + MIDDLING - 1, 1);
   pass_round(large, large + LARGE / 2, LARGE / 2);

@@ -71,9 +71,12 @@ fn send_and_receive(
         ));
         return Ok(());
     }
-    let sending = match replacing && !send.data.is_folded() {
-        true => send.post(Outgoing::Packed(&send.data.packed()), false),
-        false => send.start(false),
+    let sending = match send.data.span() {
+        _ if replacing && !send.data.is_folded() => {
+            send.post(Outgoing::Packed(&send.data.packed()), false)
+        }
+        Some(span) => send.post(Outgoing::Held(span), false),
+        None => send.start(false),
     };
     let receiving = receive.start();
     let ops: SmallVec<[OpId; 2]> =

@@ -59,7 +59,7 @@ impl Route {
     pub fn post(self, mode: SendMode, data: Outgoing<'_>, blocking: bool) -> OpId {
         let Self { to, envelope, comm, rank } = self;
         let bytes = match data {
-            Outgoing::InPlace(span) => span.len,
+            Outgoing::InPlace(span) | Outgoing::Held(span) => span.len,
             Outgoing::Packed(bytes) => bytes.len(),
         };
         if to == runtime::process::current() {

@@ -5,9 +5,10 @@
 
 mod address;
 pub mod folded;
+mod large;
 pub(crate) mod pages;
 pub(crate) mod private;
-mod remapped;
+
 mod tracked;
 
 pub use address::{Address, Plain, Span};

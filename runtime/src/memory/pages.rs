@@ -90,7 +90,7 @@ impl PageMap {
         const PRESENT: u64 = 1 << 63;
         const SWAPPED: u64 = 1 << 62;
         const FROM_FILE: u64 = 1 << 61;
-        let mut buffer = [[0; 8]; 128];
+        let mut buffer = [[0; 8]; 256];
         for first in pages.clone().step_by(buffer.len() * PAGE) {
             let count = buffer.len().min((pages.end - first) / PAGE);
             let (entries, offset) = (&mut buffer[..count], (first / PAGE * 8) as u64);

@@ -1,9 +1,9 @@
 //! The memory that all processes have at the same addresses, each with a content of its own:
 //! the globals of the program and of its libraries, libc included, and thread-local storage.
 
+use super::large::{Large, WORTH_REMAPPING};
 use super::pages::{self, PageMap};
-use super::remapped::Remapped;
-use super::tracked::{Image, Tracked};
+use super::tracked::Tracked;
 use crate::arch::PAGE;
 use crate::solo::{Confined, Solo};
 use sim_core::kernel::ProcessId;
@@ -11,8 +11,6 @@ use std::cell::Cell;
 use std::io;
 use std::ops::Range;
 
-/// From this size on, a region is remapped: copying all of it would take longer.
-const LARGE: usize = 512 << 10;
 /// Remapping spends two mappings on each process, of the 65,530 that stock Linux allows.
 const MOST_REMAPPED: usize = 16_384;
 
@@ -20,8 +18,7 @@ struct Private {
     /// Sorted and disjoint.
     ranges: Vec<Range<usize>>,
     tracked: Tracked,
-    remapped: Vec<Remapped>,
-    images: Vec<Image>,
+    large: Vec<Large>,
     map: PageMap,
     faults: i64,
     has_threads: bool,
@@ -29,27 +26,26 @@ struct Private {
 
 static PRIVATE: Solo<Option<Private>> = Solo::new(None);
 
-/// Which addresses may be private, by their 2 MiB block, modulo the table's size.
+/// Which addresses may be private, by a hash of the number of their 2 MiB block.
 static BLOCKS: Confined<[Cell<bool>; 4096]> = Confined::new([const { Cell::new(false) }; 4096]);
 
 /// Whether the program has run long enough at one go to have written to a cold page.
 static MAY_HAVE_FAULTED: Confined<Cell<bool>> = Confined::new(Cell::new(true));
 
-fn blocks(range: &Range<usize>) -> impl Iterator<Item = &'static Cell<bool>> + use<> {
-    let table = &*BLOCKS;
-    ((range.start >> 21)..(range.end >> 21) + 1).map(|block| &table[block % table.len()])
+#[inline]
+fn block(number: usize) -> &'static Cell<bool> {
+    &BLOCKS[number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - 12)]
 }
 
 fn with<R>(act: impl FnOnce(&mut Private) -> R) -> R {
     act(PRIVATE.borrow_mut().as_mut().expect("private memory is set up before it is used"))
 }
 
-pub fn set_up(processes: usize) {
+pub fn set_up() {
     *PRIVATE.borrow_mut() = Some(Private {
         ranges: Vec::new(),
         tracked: Tracked::default(),
-        remapped: Vec::new(),
-        images: std::iter::repeat_with(Image::default).take(processes).collect(),
+        large: Vec::new(),
         map: PageMap::open(),
         faults: -1,
         has_threads: false,
@@ -63,12 +59,10 @@ pub fn set_up(processes: usize) {
 pub unsafe fn add(range: Range<usize>, zeroes: usize) -> io::Result<()> {
     with(|private| {
         private.list(&range);
-        let (processes, mut large) = (private.images.len(), pages::within(&range, PAGE));
-        if large.len() >= LARGE && (private.remapped.len() + 1) * processes <= MOST_REMAPPED {
+        let (processes, mut large) = (crate::process::count(), pages::within(&range, PAGE));
+        if large.len() > WORTH_REMAPPING && (private.large.len() + 1) * processes <= MOST_REMAPPED {
             // SAFETY: the caller's promise.
-            let region = unsafe { Remapped::new(large.clone(), zeroes, processes, &private.map) };
-            private.remapped.push(region?);
-            crate::check::rewind::spoil();
+            private.large.push(unsafe { Large::new(large.clone(), zeroes, &private.map) }?);
         } else {
             large = 0..0;
         }
@@ -98,14 +92,16 @@ pub fn written(pages: Range<usize>, found: impl FnMut(usize)) {
 /// Whether `range` holds something else, in part at least, when another process runs.
 #[inline]
 pub fn overlaps(range: Range<usize>) -> bool {
-    blocks(&range).any(Cell::get) && PRIVATE.borrow().as_ref().is_some_and(|p| p.overlaps(&range))
+    let is_in_one_block = (range.start ^ range.end) >> 21 == 0;
+    (!is_in_one_block || block(range.start >> 21).get())
+        && PRIVATE.borrow().as_ref().is_some_and(|p| p.overlaps(&range))
 }
 
 /// To be called before the simulator writes to the program's memory.
 #[inline]
 pub fn will_write(range: Range<usize>) {
     if crate::solo::on_simulator_thread() && overlaps(range.clone()) {
-        with(|private| private.tracked.warm(&range));
+        with(|private| private.for_tracked(|tracked, _| tracked.warm(&range)));
     }
 }
 
@@ -143,29 +139,34 @@ pub fn switch(from: Option<ProcessId>, to: ProcessId) -> io::Result<()> {
             let faults = pages::faults(private.has_threads);
             // A count of 0 comes from a kernel that keeps none.
             if std::mem::replace(&mut private.faults, faults) != faults || faults == 0 {
-                private.tracked.warm_written(&private.map);
+                private.for_tracked(Tracked::warm_written);
             }
         }
-        match from {
-            Some(from) => private.tracked.save(&mut private.images[from.index()]),
-            None => private.tracked.find_changes(),
-        }
-        private.tracked.load(&private.images[to.index()]);
-        private.remapped.iter_mut().try_for_each(|region| region.switch(from, to))
+        private.tracked.switch(from, to);
+        private.large.iter_mut().try_for_each(|region| region.switch(from, to))
     })
 }
 
 pub fn forget(process: ProcessId) {
-    with(|private| private.images[process.index()] = Image::default());
+    with(|private| private.for_tracked(|tracked, _| tracked.forget(process)));
 }
 
 impl Private {
+    fn for_tracked(&mut self, mut act: impl FnMut(&mut Tracked, &PageMap)) {
+        act(&mut self.tracked, &self.map);
+        self.large
+            .iter_mut()
+            .filter_map(Large::tracked)
+            .for_each(|tracked| act(tracked, &self.map));
+    }
+
     fn list(&mut self, range: &Range<usize>) {
         let at = self.ranges.partition_point(|other| other.start < range.start);
         self.ranges.insert(at, range.clone());
-        blocks(range).for_each(|block| block.set(true));
+        (range.start >> 21..=range.end >> 21).for_each(|number| block(number).set(true));
     }
 
+    #[inline(never)]
     fn overlaps(&self, range: &Range<usize>) -> bool {
         let next = self.ranges.partition_point(|other| other.end <= range.start);
         self.ranges.get(next).is_some_and(|other| other.start < range.end)

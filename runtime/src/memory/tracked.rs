@@ -12,6 +12,8 @@
 
 use super::pages::{self, PageMap};
 use crate::arch::PAGE;
+use sim_core::kernel::ProcessId;
+use std::fs::File;
 use std::io;
 use std::ops::Range;
 
@@ -33,17 +35,15 @@ struct Watched {
     pristine: Box<[u8]>,
 }
 
-/// One process's divergent bytes. Those that diverged after it was saved are left out.
-#[derive(Default)]
-pub struct Image(Vec<u8>);
-
 #[derive(Default)]
 pub struct Tracked {
     regions: Vec<Region>,
     watched: Vec<Watched>,
     divergent: Vec<Range<usize>>,
-    /// The first values of `divergent`, laid out as an image.
+    /// The first values of `divergent`, laid out as in `images`.
     pristine: Vec<u8>,
+    /// Each process's divergent bytes, but for those that diverged after it was saved.
+    images: Vec<Vec<u8>>,
 }
 
 impl Tracked {
@@ -63,15 +63,29 @@ impl Tracked {
             unsafe { self.add_watched(range) };
             return Ok(());
         }
+        // SAFETY: the caller's promise.
+        unsafe { self.add_cold(range, zeroes, map) }.map(drop)
+    }
+
+    /// The same whatever the size. Gives the file that the pages are now a private mapping of.
+    ///
+    /// # Safety
+    /// As for [`Tracked::add`].
+    pub unsafe fn add_cold(
+        &mut self,
+        range: Range<usize>,
+        zeroes: usize,
+        map: &PageMap,
+    ) -> io::Result<File> {
         let around = pages::around(&range);
         // SAFETY: the file holds what the pages do, and is never written again.
-        let pristine = unsafe {
+        let (pristine, file) = unsafe {
             let file = map.snapshot(&around, zeroes)?;
             pages::map_over(&around, &file, libc::MAP_PRIVATE)?;
-            memmap2::Mmap::map(&file)?
+            (memmap2::Mmap::map(&file)?, file)
         };
         self.regions.push(Region { range, pristine, is_cold: vec![true; around.len() / PAGE] });
-        Ok(())
+        Ok(file)
     }
 
     /// Adds `range` without touching the mapping, which holds other things too.
@@ -109,27 +123,49 @@ impl Tracked {
         }
     }
 
-    /// Saves the running process. Every page that it wrote must have been warmed.
-    pub fn save(&mut self, image: &mut Image) {
+    /// About how many bytes a switch goes through.
+    pub fn cost(&self) -> usize {
+        self.pristine.len() + self.watched.len() * PAGE / 2
+    }
+
+    /// Saves `from`, unless it is `None`, and loads `to`. Every written page must have been warmed.
+    #[inline]
+    pub fn switch(&mut self, from: Option<ProcessId>, to: ProcessId) {
         self.find_changes();
-        image.0.clear();
-        image.0.reserve_exact(self.pristine.len());
-        for range in &self.divergent {
-            // SAFETY: regions stay mapped, and the program is not running.
-            image.0.extend_from_slice(unsafe { pages::bytes(range.clone()) });
+        if !self.divergent.is_empty() {
+            from.into_iter().for_each(|from| self.save(from));
+            self.load(to);
         }
     }
 
-    pub fn load(&self, image: &Image) {
+    fn save(&mut self, process: ProcessId) {
+        if process.index() >= self.images.len() {
+            self.images.resize(process.index() + 1, Vec::new());
+        }
+        let image = &mut self.images[process.index()];
+        image.clear();
+        image.reserve_exact(self.pristine.len());
+        for range in &self.divergent {
+            // SAFETY: regions stay mapped, and the program is not running.
+            image.extend_from_slice(unsafe { pages::bytes(range.clone()) });
+        }
+    }
+
+    pub fn forget(&mut self, process: ProcessId) {
+        self.images.get_mut(process.index()).map(std::mem::take);
+    }
+
+    pub fn load(&self, process: ProcessId) {
+        let image = self.images.get(process.index()).map_or(&[][..], Vec::as_slice);
         let mut at = 0;
         for range in &self.divergent {
             let end = at + range.len();
             // SAFETY: regions stay mapped, and the program is not running.
             let live = unsafe { pages::bytes(range.clone()) };
-            if end <= image.0.len() {
-                live.copy_from_slice(&image.0[at..end]);
+            if end <= image.len() {
+                live.copy_from_slice(&image[at..end]);
             } else {
-                let saved = image.0.get(at..).unwrap_or_default();
+                let saved = image.get(at..).unwrap_or_default();
                 live[..saved.len()].copy_from_slice(saved);
                 live[saved.len()..].copy_from_slice(&self.pristine[at + saved.len()..end]);
             }
@@ -138,7 +174,7 @@ impl Tracked {
     }
 
     /// Makes divergent the watched bytes that the running process has changed.
-    pub fn find_changes(&mut self) {
+    fn find_changes(&mut self) {
         let mut index = 0;
         while let Some(piece) = self.watched.get(index) {
             // SAFETY: regions stay mapped, and the program is not running.
@@ -216,20 +252,21 @@ mod tests {
             let live = || unsafe { pages::bytes(range.clone()) };
             live()[..PAGE].fill(7);
             let mut expected = vec![live().to_vec(); 3];
-            let mut images: [Image; 3] = Default::default();
+            let mut running = ProcessId(0);
             let (map, mut tracked) = (PageMap::open(), Tracked::default());
             // SAFETY: the mapping is never removed.
             unsafe { tracked.add(range.clone(), base, &map) }.unwrap();
 
             for (process, writes) in turns {
-                tracked.load(&images[process]);
+                tracked.switch(Some(running), ProcessId(process as u32));
+                running = ProcessId(process as u32);
                 prop_assert!(*live() == *expected[process]);
                 for (at, len, value) in writes {
                     live()[at..at + len].fill(value);
                     expected[process][at..at + len].fill(value);
                 }
                 tracked.warm_written(&map);
-                tracked.save(&mut images[process]);
+
             }
         }
     }

@@ -95,6 +95,12 @@ pub trait Kernel: std::any::Any {
     /// The next process to run, until it blocks or exits. Time advances when none is ready.
     fn next(&mut self) -> Result<ProcessId, Halt>;
 
+    /// The process that [`Kernel::next`] is likely to name after that one, for the driver to fetch
+    /// its memory ahead.
+    fn upcoming(&self) -> Option<ProcessId> {
+        None
+    }
+
     /// Starts a request of the running process. If [`Kernel::is_held`] then holds, posting takes
     /// time, and the process must stop until [`Kernel::next`] names it.
     fn post(&mut self, process: ProcessId, request: Request) -> OpId;

@@ -282,6 +282,10 @@ impl Kernel for Timed {
         }
     }
 
+    fn upcoming(&self) -> Option<ProcessId> {
+        self.ready.front().copied()
+    }
+
     fn post(&mut self, process: ProcessId, request: Request) -> OpId {
         self.note_request(process, &request);
         match request {
