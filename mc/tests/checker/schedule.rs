@@ -29,7 +29,8 @@ fn every_schedule_is_read_as_it_was_written() {
         explore(&generate(seed), options, |run| {
             let task = run.checker.stall().unwrap_or(run.checker.schedule());
             let arguments = vec![String::new(), " \\{41} # ".into()];
-            let schedule = Schedule { program: "p".into(), arguments, ranks: 4, options, task };
+            let (program, ranks) = ("p".into(), 4);
+            let schedule = Schedule { program, arguments, ranks, random_seed: seed, options, task };
             assert_eq!(Schedule::parse(&schedule.to_string()), Ok(schedule));
         });
     }
