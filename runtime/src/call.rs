@@ -30,7 +30,8 @@ static CONTEXT: AtomicU8 = AtomicU8::new(Context::Outside as u8);
 #[inline]
 pub fn context() -> Context {
     use Context::*;
-    match [Outside, Simulator, Process, Pinned, Native][usize::from(CONTEXT.load(Relaxed))] {
+    const ALL: &[Context] = &[Outside, Simulator, Process, Pinned, Native];
+    match ALL[usize::from(CONTEXT.load(Relaxed))] {
         Simulator | Process if !on_simulator_thread() => Pinned,
         context => context,
     }

@@ -26,6 +26,7 @@ pub mod random;
 pub mod relay;
 pub mod request;
 pub mod scheduler;
+mod seam;
 pub mod signal;
 mod solo;
 mod stack;

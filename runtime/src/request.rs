@@ -6,6 +6,7 @@
 use crate::memory::Span;
 pub use crate::payload::Outgoing;
 use crate::payload::Payloads;
+use crate::seam::Seam;
 use crate::solo::Solo;
 use crate::{check, process, scheduler};
 use sim_core::kernel::{
@@ -13,13 +14,13 @@ use sim_core::kernel::{
 };
 
 pub(crate) struct Desk {
-    pub kernel: Box<dyn Kernel>,
+    pub kernel: Seam,
     payloads: Payloads,
 }
 
 pub(crate) static DESK: Solo<Option<Desk>> = Solo::new(None);
 
-pub(crate) fn set_up(kernel: Box<dyn Kernel>) {
+pub(crate) fn set_up(kernel: Seam) {
     *DESK.borrow_mut() = Some(Desk { kernel, payloads: Payloads::default() });
 }
 

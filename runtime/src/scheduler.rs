@@ -11,7 +11,7 @@ use crate::stack::{Stack, Stacks};
 use crate::summary::{self, Progress};
 use crate::{attributes, clock, compute, deadlock, output, process, request, signal, threads};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use sim_core::kernel::{Halt, OpId, ProcessId};
+use sim_core::kernel::{Halt, Kernel, OpId, ProcessId};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 

@@ -6,6 +6,7 @@ use crate::failure::{self, Failure};
 use crate::launch::{Launch, Scenario};
 use crate::memory::{folded, private};
 use crate::process::{self, Api, World};
+use crate::seam::Seam;
 use crate::stack::{self, Stacks};
 use crate::{check, loader, output, random, request, scheduler, signal, summary, threads};
 use sim_core::timed::Timed;
@@ -46,7 +47,9 @@ pub fn simulate(launch: Launch, program: Program) -> ! {
     }
     random::set_up(config.kernel.seed);
     if checker.is_none() {
-        request::set_up(Box::new(Timed::new(platform.clone(), config.kernel.clone(), &hosts)));
+        request::set_up(Seam::Timed(
+            Timed::new(platform.clone(), config.kernel.clone(), &hosts).into(),
+        ));
     }
     process::set_up(World { platform, hosts, config, api: program.api });
     signal::set_up(stacks);

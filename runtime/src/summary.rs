@@ -4,7 +4,7 @@ use crate::compute::{self, Moment};
 use crate::failure::Failure;
 use crate::solo::Solo;
 use crate::{arch, check, clock, output, process, request};
-use sim_core::kernel::{ProcessId, Traffic};
+use sim_core::kernel::{Kernel, ProcessId, Traffic};
 use std::path::PathBuf;
 
 const REPORT_VERSION: u32 = 1;

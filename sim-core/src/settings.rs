@@ -3,7 +3,7 @@
 /// A value that depends on a message's size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BySize<T> {
-    /// Sorted by falling threshold.
+    /// Sorted by threshold.
     steps: Vec<(u64, T)>,
     otherwise: T,
 }
@@ -11,7 +11,7 @@ pub struct BySize<T> {
 impl<T: Copy> BySize<T> {
     /// A size gets the step with the largest threshold strictly below it, or else `otherwise`.
     pub fn new(mut steps: Vec<(u64, T)>, otherwise: T) -> Self {
-        steps.sort_by_key(|&(threshold, _)| std::cmp::Reverse(threshold));
+        steps.sort_by_key(|&(threshold, _)| threshold);
         Self { steps, otherwise }
     }
 
@@ -19,8 +19,9 @@ impl<T: Copy> BySize<T> {
         Self::new(Vec::new(), value)
     }
 
+    #[inline]
     pub fn at(&self, bytes: u64) -> T {
-        let step = self.steps.iter().find(|&&(threshold, _)| threshold < bytes);
+        let step = self.steps.iter().take_while(|&&(threshold, _)| threshold < bytes).last();
         step.map_or(self.otherwise, |&(_, value)| value)
     }
 }

@@ -17,12 +17,13 @@ mod wire;
 use crate::call::{self, Site};
 use crate::failure::Failure;
 use crate::memory::Address;
+use crate::seam::Seam;
 use crate::solo::Solo;
 use crate::{process, request};
 use bincode::{Decode, Encode};
 use mc::Checker;
 use sim_core::kernel::{Halt, ProcessId};
-use std::any::Any;
+
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
@@ -104,17 +105,18 @@ pub(crate) fn start(plan: &Plan) {
 
 fn take_role(role: Role, options: mc::Options) {
     ROLE.store(role as u8, Relaxed);
-    request::set_up(Box::new(Checker::new(process::count() as u32, options)));
+    request::set_up(Seam::Checked(Checker::new(process::count() as u32, options).into()));
 }
 
 fn checker<R>(act: impl FnOnce(&mut Checker) -> R) -> R {
-    request::desk(|desk| {
-        let kernel: &mut dyn Any = &mut *desk.kernel;
-        act(kernel.downcast_mut().expect("the kernel of a checked run is a checker"))
+    request::desk(|desk| match &mut desk.kernel {
+        Seam::Checked(checker) => act(checker),
+        Seam::Timed(_) => unreachable!("the kernel of a checked run is a checker"),
     })
 }
 
 /// Tells the checker which call the next requests come from. An address takes 48 bits.
+#[cold]
 pub(crate) fn note_site() {
     let Site { name, caller } = call::site();
     let mut calls = CALLS.borrow_mut();

@@ -87,7 +87,7 @@ pub struct Traffic {
     pub bytes: u64,
 }
 
-pub trait Kernel: std::any::Any {
+pub trait Kernel {
     fn now(&self) -> Date;
 
     fn traffic(&self) -> Traffic;

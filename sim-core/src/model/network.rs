@@ -34,8 +34,9 @@ struct Path {
     bottleneck: f64,
 }
 
-/// The cache of paths has 2 to this power slots, few enough to stay near the processor.
-const PATH_BITS: u32 = 10;
+/// The slots of the cache of paths. Beyond these, fetching a path takes as long as working it out.
+const PATHS_PER_PROCESS: usize = 16;
+const MOST_PATHS: usize = 1 << 13;
 
 pub enum Refusal {
     NoRoute(NoRoute),
@@ -55,14 +56,17 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(platform: Rc<Platform>, settings: NetworkSettings) -> Self {
+    pub fn new(platform: Rc<Platform>, settings: NetworkSettings, processes: usize) -> Self {
         Self {
             flows: Fluid::new(platform.link_count()),
             changed: FxHashMap::default(),
             off: FxHashSet::default(),
             latency_ends: Timers::default(),
             route: Route::default(),
-            paths: vec![Path::default(); 1 << PATH_BITS],
+            paths: vec![
+                Path::default();
+                (processes * PATHS_PER_PROCESS).min(MOST_PATHS).next_power_of_two()
+            ],
             platform,
             settings,
         }
@@ -79,9 +83,10 @@ impl Network {
         op: OpId,
         now: Date,
     ) -> Result<(), Refusal> {
-        let slot = (ends.0.0.wrapping_mul(0x9e37_79b1) ^ ends.1.0).wrapping_mul(0x85eb_ca6b)
-            as usize
-            >> (32 - PATH_BITS);
+        // Neighbouring hosts get neighbouring slots, as their processes often run one after the other.
+        let (from, distance) = (ends.0.0, ends.1.0.wrapping_sub(ends.0.0));
+        let slot = from.wrapping_add(distance.wrapping_mul(0x9e37_79b1) >> 16) as usize
+            & (self.paths.len() - 1);
         if self.paths[slot].ends != Some(ends) {
             let mut path = std::mem::take(&mut self.paths[slot]);
             self.lay(ends, &mut path)?;

@@ -147,7 +147,7 @@ impl Timed {
             ready: (0..hosts.len() as u32).map(ProcessId).collect(),
             ops: Slab::new(),
             collectives: Collectives::default(),
-            network: Network::new(platform.clone(), settings.network.clone()),
+            network: Network::new(platform.clone(), settings.network.clone(), hosts.len()),
             cpus: Cpus::new(platform.clone()),
             timers: Timers::default(),
             naps: Calendar::default(),
@@ -261,6 +261,7 @@ impl Timed {
 }
 
 impl Kernel for Timed {
+    #[inline]
     fn now(&self) -> Date {
         self.now
     }
@@ -282,10 +283,12 @@ impl Kernel for Timed {
         }
     }
 
+    #[inline]
     fn upcoming(&self) -> Option<ProcessId> {
         self.ready.front().copied()
     }
 
+    #[inline]
     fn post(&mut self, process: ProcessId, request: Request) -> OpId {
         self.note_request(process, &request);
         match request {
@@ -306,10 +309,12 @@ impl Kernel for Timed {
         }
     }
 
+    #[inline]
     fn is_held(&self, process: ProcessId) -> bool {
         self.processes[process.index()].state == State::Held
     }
 
+    #[inline]
     fn wait(&mut self, process: ProcessId, wait: Wait<'_>) -> Answer {
         match self.poll_price(wait) {
             Some((counter, unit)) => self.pay_for_polls(process, wait, counter, unit),
@@ -318,14 +323,17 @@ impl Kernel for Timed {
         }
     }
 
+    #[inline]
     fn outcome(&self, op: OpId) -> Option<Outcome> {
         self.ops[op].outcome
     }
 
+    #[inline]
     fn is_buffered(&self, op: OpId) -> bool {
         self.ops[op].is_detached
     }
 
+    #[inline]
     fn receive_of(&self, op: OpId) -> Option<OpId> {
         self.ops[op].partner.filter(|&partner| self.ops[partner].kind == Kind::Receive)
     }
@@ -334,6 +342,7 @@ impl Kernel for Timed {
         self.withdraw(op);
     }
 
+    #[inline]
     fn release(&mut self, op: OpId) {
         if matches!(self.ops[op].kind, Kind::Probe | Kind::ClaimingProbe) {
             self.withdraw(op);

@@ -1,0 +1,43 @@
+//! The kernel of a run, whichever it is. A trait object would do, but for its cost: a request is a
+//! few dozen instructions once it is inlined.
+
+use mc::Checker;
+use sim_core::kernel::{
+    Answer, Date, Halt, Kernel, OpId, Outcome, ProcessId, Request, Traffic, Wait,
+};
+use sim_core::timed::Timed;
+
+pub enum Seam {
+    Timed(Box<Timed>),
+    Checked(Box<Checker>),
+}
+
+macro_rules! delegate {
+    ($(fn $name:ident($this:ident: $self:ty $(, $argument:ident: $type:ty)*) $(-> $result:ty)?;)*) => {$(
+        #[inline(always)]
+        fn $name($this: $self $(, $argument: $type)*) $(-> $result)? {
+            match $this {
+                Self::Timed(kernel) => kernel.$name($($argument),*),
+                Self::Checked(kernel) => kernel.$name($($argument),*),
+            }
+        }
+    )*};
+}
+
+impl Kernel for Seam {
+    delegate! {
+        fn now(self: &Self) -> Date;
+        fn traffic(self: &Self) -> Traffic;
+        fn next(self: &mut Self) -> Result<ProcessId, Halt>;
+        fn upcoming(self: &Self) -> Option<ProcessId>;
+        fn post(self: &mut Self, process: ProcessId, request: Request) -> OpId;
+        fn is_held(self: &Self, process: ProcessId) -> bool;
+        fn wait(self: &mut Self, process: ProcessId, wait: Wait<'_>) -> Answer;
+        fn outcome(self: &Self, op: OpId) -> Option<Outcome>;
+        fn is_buffered(self: &Self, op: OpId) -> bool;
+        fn receive_of(self: &Self, op: OpId) -> Option<OpId>;
+        fn cancel(self: &mut Self, op: OpId);
+        fn release(self: &mut Self, op: OpId);
+        fn exit(self: &mut Self, process: ProcessId);
+    }
+}
