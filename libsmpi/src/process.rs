@@ -42,6 +42,8 @@ pub struct Objects {
     pub sampled: Option<smpi::sampling::Loop>,
     /// The buffer for buffered sends.
     pub attached: Option<Span>,
+    /// Under the checker, the sends out of that buffer.
+    pub leaving: Vec<sim_core::kernel::OpId>,
     /// Receives whose requests were freed, and whose data must still land.
     pub orphans: Vec<request::Activity>,
 }

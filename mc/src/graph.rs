@@ -138,6 +138,8 @@ pub struct Subject {
     pub ops: Ops,
     pub until: Until,
     pub failures: u64,
+    /// The number in the streak of its first poll.
+    pub first_turn: u32,
     /// The numbers in the streak of its first failures.
     pub turns: SmallVec<[u32; 4]>,
     /// Whether it is part of a loop that seems to go on until a poll succeeds.
@@ -150,6 +152,8 @@ pub struct Streak {
     pub subjects: Vec<Subject>,
     /// The poll that succeeded because it had missed its answer too often.
     pub overdue: Option<u32>,
+    /// The subject at which its loop was ended.
+    pub woken: Option<u32>,
 }
 
 pub struct Meeting {

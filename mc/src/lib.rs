@@ -73,5 +73,5 @@ pub use options::{Buffering, Options, Reduction};
 pub use schedule::{BUFFERINGS, REDUCTIONS, Schedule};
 pub use search::{Search, Strategy};
 pub use table::Place;
-pub use task::{Bound, Decision, Ending, Move, OpName, Pick, Report, Task};
+pub use task::{Bound, Decision, Ending, Loop, Move, OpName, Pick, Report, Task};
 pub use trace::{Happening, Step, Trace};

@@ -34,8 +34,12 @@ pub struct Options {
     /// How many times in a row the same poll may miss an answer that is there.
     pub patience: u32,
     /// Whether a loop that polls until it succeeds may depend on how often it has failed. Success
-    /// at each of its first three rounds is then explored too, which multiplies the executions.
+    /// at each of its first three rounds is then explored too, which multiplies the executions;
+    /// and so is success at any round of a short loop, not only at its first ten.
     pub counts_polls: bool,
+    /// Whether a loop that outlasts the patience may yet have a limit or a timeout. Each is then
+    /// also run with no answer, for some thousands of polls. This only adds branches.
+    pub loops_give_up: bool,
     /// How many failed polls, while nothing else can happen, make a deadlock.
     pub spins: u64,
     /// The most decisions in one run.
@@ -52,6 +56,7 @@ impl Default for Options {
             cancels: false,
             patience: 100,
             counts_polls: false,
+            loops_give_up: false,
             spins: 1 << 21,
             max_decisions: 1_000_000,
             max_steps: 10_000_000,

@@ -32,11 +32,14 @@ pub fn find(graph: &Graph, options: &Options) -> Vec<(u32, Move)> {
         let Some(event) = decided.event else { continue };
         let mut add = |pick| found.push((depth, Move { pick, ..decision.made }));
         match (graph[event].what, decision.made.pick) {
-            (What::Poll(streak), Pick::Miss) => {
+            (What::Poll(streak), pick @ (Pick::Miss | Pick::Outlast(_))) => {
                 let subjects = graph[streak].subjects.iter();
                 let hits =
                     subjects.filter(|it| !it.turns.is_empty() && races.could_meet(it, event));
                 hits.flat_map(|subject| &subject.turns).for_each(|&turn| add(Pick::Hit(turn)));
+                if options.loops_give_up && graph[streak].woken.is_some() {
+                    add(Pick::Outlast(if let Pick::Outlast(loops) = pick { loops + 1 } else { 1 }));
+                }
             }
             _ if options.reduction == Reduction::None => {}
             _ if races.has_late_answer(decided, event, decision.made.pick) => add(Pick::Later),

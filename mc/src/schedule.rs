@@ -74,6 +74,7 @@ impl fmt::Display for Schedule {
                 Pick::Close => write!(f, " close"),
                 Pick::Miss => write!(f, " miss"),
                 Pick::Hit(turn) => write!(f, " hit {turn}"),
+                Pick::Outlast(loops) => write!(f, " outlast {loops}"),
                 Pick::Wake(subject) => write!(f, " wake {subject}"),
                 Pick::Later => write!(f, " later"),
             }?;
@@ -183,6 +184,7 @@ fn decision(text: &str) -> Option<Decision> {
         ["close"] => Pick::Close,
         ["miss"] => Pick::Miss,
         ["hit", turn] => Pick::Hit(turn.parse().ok()?),
+        ["outlast", loops] => Pick::Outlast(loops.parse().ok()?),
         ["wake", subject] => Pick::Wake(subject.parse().ok()?),
         ["later"] => Pick::Later,
         _ => return None,

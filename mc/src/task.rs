@@ -28,6 +28,8 @@ pub enum Pick {
     Miss,
     /// The poll with this number in a streak, from 1, succeeds.
     Hit(u32),
+    /// A streak fails throughout, and so many of its loops are left to give up.
+    Outlast(u32),
     /// A polling loop ends at this one of its distinct polls.
     Wake(u32),
     /// None of the answers on offer now, but one that comes later.
@@ -96,6 +98,17 @@ pub(crate) struct Branching {
     pub others: Vec<Move>,
     /// For a `Choose`, how many values there are. `others` holds only the next one.
     pub values: u64,
+}
+
+/// A polling loop that a run has taken for a wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Loop {
+    pub process: u32,
+    pub site: u64,
+    /// The number of the decision that began its streak.
+    pub depth: u32,
+    /// The [`Pick::Hit`] that ends it at the first try.
+    pub first_turn: u32,
 }
 
 /// What a search learns from one run.

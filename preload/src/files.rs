@@ -85,9 +85,15 @@ fn remove_with(folder: c_int, path: Address, real: impl FnOnce() -> c_int) -> c_
     shadowed(folder, path).and_then(files::remove).map_or_else(real, status)
 }
 
+/// `fd` is that of a new file, whose name libc has put in `template`.
+fn temporary(template: Address, fd: c_int) -> c_int {
+    shadowed(AT_FDCWD, template).filter(|_| fd >= 0).into_iter().for_each(files::adopt);
+    fd
+}
+
 /// Each function exists under two names, for the sake of 32-bit systems.
 macro_rules! twins {
-    ($(fn $name:ident / $twin:ident $arguments:tt -> $result:ty = |$real:ident| $body:expr;)*) => {
+    ($(fn $name:ident / $twin:ident $arguments:tt -> $result:ty = |$real:pat_param| $body:expr;)*) => {
         hooks! {$(
             fn $name $arguments -> $result = |$real| $body;
             fn $twin $arguments -> $result = |$real| $body;
@@ -112,6 +118,24 @@ twins! {
     fn stat / stat64(path: Address, found: Address) -> c_int = |real| {
         open_with(AT_FDCWD, path, libc::O_PATH, |path, _| real(path, found))
     };
+    fn lstat / lstat64(path: Address, found: Address) -> c_int = |real| {
+        redirect(AT_FDCWD, path, libc::O_PATH, -1, |path, is_stand_in| {
+            // SAFETY: the program vouches for `found`. A stand-in is itself named by a link.
+            if is_stand_in { unsafe { libc::fstatat(AT_FDCWD, path.0 as _, found.0 as _, 0) } } else { real(path, found) }
+        })
+    };
+    fn mkstemp / mkstemp64(template: Address) -> c_int = |real| temporary(template, real(template));
+    fn mkostemp / mkostemp64(template: Address, flags: c_int) -> c_int = |real| temporary(template, real(template, flags));
+    fn mkstemps / mkstemps64(template: Address, suffix: c_int) -> c_int = |real| temporary(template, real(template, suffix));
+    fn mmap / mmap64(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> i64 = |_| {
+        let is_shared = flags & libc::MAP_SHARED != 0 && protection & libc::PROT_WRITE != 0;
+        if is_shared && is_simulated() {
+            runtime::check::forgo_snapshots();
+        }
+        // SAFETY: the caller vouches for the arguments. The heap calls this too, so looking up
+        // libc's function, which may allocate, is ruled out.
+        unsafe { libc::syscall(libc::SYS_mmap, at, len, i64::from(protection), i64::from(flags), i64::from(fd), offset) }
+    };
     fn access / euidaccess(path: Address, mode: c_int) -> c_int = |real| {
         open_with(AT_FDCWD, path, libc::O_PATH, |path, _| real(path, mode))
     };
@@ -133,6 +157,10 @@ hooks! {
     fn rename(from: Address, to: Address) -> c_int = |real| {
         let paths = shadowed(AT_FDCWD, from).zip(shadowed(AT_FDCWD, to));
         paths.and_then(|(from, to)| files::rename(from, to)).map_or_else(|| real(from, to), status)
+    };
+
+    fn chmod(path: Address, mode: mode_t) -> c_int = |real| {
+        open_with(AT_FDCWD, path, libc::O_WRONLY, |path, _| real(path, mode))
     };
 
     fn mkdir(path: Address, mode: mode_t) -> c_int = |real| {

@@ -1,5 +1,7 @@
 //! `smpirun --mc` on real programs. The search itself is held against brute force in `mc`.
 
+mod litmus;
+
 use crate::harness::{Compiler, Ran, Run, SMPIRUN, Scratch, peer, smpirun};
 use serde_json::Value;
 use std::fs;
@@ -104,7 +106,23 @@ fn files_return_too_and_the_users_stay_as_they_were() {
     for name in ["input", "log", "doomed"] {
         assert_eq!(fs::read_to_string(scratch.join(name)).unwrap(), "abcd");
     }
-    assert!(!scratch.join("folder/journal").exists() && !scratch.join("moved").exists());
+    assert!(!scratch.join("folder").exists() && !scratch.join("moved").exists());
+}
+
+#[test]
+fn what_a_fork_would_share_returns_too_and_only_the_report_is_left() {
+    for how in ["mapping", "pipe", "tmpfile", "mkstemp", "folder"] {
+        let scratch = Scratch::new();
+        assert_counts(&check(&scratch, "--mc -np 5", &orders(), how), "ok", 24, 24);
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1, "{how}");
+    }
+}
+
+#[test]
+fn a_failure_that_does_not_come_again_is_no_finding() {
+    let (ran, report) = check(&Scratch::new(), "--mc -np 3", &orders(), "outside");
+    assert_eq!(report["verdict"], "incomplete");
+    ran.failure(&["not so when it was run again"]);
 }
 
 #[test]

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/random.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -23,13 +24,18 @@ static int is(const char *name) { return strcmp(how, name) == 0; }
 #endif
 static int turns, large[LARGE], *heap;
 static FILE *journal;
-static int input;
+static int input, ends[2];
+static char name[] = "scratchXXXXXX";
 
 static void *count(void *unused) { return turns++, unused; }
 
 static void begin(void) {
   heap = calloc(is("memory") ? 4 << 20 : 100, sizeof *heap);
   srand(1);
+  if (is("mapping")) heap = mmap(NULL, 400, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (is("pipe")) assert(pipe2(ends, O_NONBLOCK) == 0 && write(ends[1], "abcd", 4) == 4);
+  if (is("tmpfile")) journal = tmpfile();
+  if (is("mkstemp")) journal = fdopen(mkstemp(name), "w");
   if (!is("files")) return;
   input = open("input", O_RDONLY);
   assert(mkdir("folder", 0700) == 0 && access("folder/journal", F_OK) != 0);
@@ -48,13 +54,18 @@ static void after_choice(int turn, int source) {
     for (volatile long spin = 0; spin < 8000000; spin++) {
     }
   if (is("stdin")) assert(getchar() == 'a' + turn - 1);
+  char letter;
+  if (is("pipe")) assert(read(ends[0], &letter, 1) == 1 && letter == 'a' + turn - 1);
+  if (journal)
+    assert(fputc('x', journal) && fflush(journal) == 0 && lseek(fileno(journal), 0, SEEK_END) == turn);
+  if (is("folder")) assert((access("made", F_OK) == 0) == (turn > 1) && (mkdir("made", 0700) == 0) == (turn == 1));
+  if (is("outside") && turn == 1 && source == 2) assert(system("mkdir outside") != 0);
   if (is("files")) {
-    char letter;
     FILE *log = fopen("log", "a");
     assert(read(input, &letter, 1) == 1 && letter == 'a' + turn - 1);
-    assert(fputc('x', journal) && fflush(journal) == 0 && lseek(fileno(journal), 0, SEEK_END) == turn);
     assert(fputc('x', log) && fclose(log) == 0);
     struct stat file;
+    assert(chmod("log", 0600) == 0 && lstat("log", &file) == 0 && file.st_size == 4 + turn);
     assert(stat("log", &file) == 0 && file.st_size == 4 + turn);
     assert(rename("log", "moved") == 0 && access("log", F_OK) != 0 && rename("moved", "log") == 0);
   }

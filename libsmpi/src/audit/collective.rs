@@ -31,10 +31,13 @@ impl Flow {
         self.blocks.get(index as usize).or(self.blocks.first())
     }
 
+    pub fn has_data(&self, member: u32) -> bool {
+        self.block(member).is_some_and(|block| block.bytes() > 0)
+    }
+
     /// From the first member that has any data in it to the last.
     pub fn span(&self) -> Range<u32> {
-        let has_data = |&member: &u32| self.block(member).is_some_and(|block| block.bytes() > 0);
-        let mut members = self.members.clone().filter(has_data);
+        let mut members = self.members.clone().filter(|&member| self.has_data(member));
         members.next().map_or(0..0, |first| first..members.next_back().unwrap_or(first) + 1)
     }
 }

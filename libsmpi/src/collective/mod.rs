@@ -127,6 +127,10 @@ fn enter_audit(
     let part = part.unwrap_or_default();
     if !part.takes.members.is_empty() && part.takes.members == *needs {
         *needs = part.takes.span();
+        let idle: Vec<_> = needs.clone().filter(|&member| !part.takes.has_data(member)).collect();
+        if !idle.is_empty() {
+            runtime::check::order::excuse(idle);
+        }
     }
     audit::collective::enter(at, sequence, part);
     loan.map(Box::new)

@@ -115,6 +115,9 @@ impl Send {
     #[inline]
     pub fn post(&self, data: Outgoing<'_>, blocking: bool) -> Activity {
         let Some(route) = self.route else { return Activity::Done(Status::FROM_NOBODY.into()) };
+        if self.mode == Mode::Buffered && blocking && audit::is_on() {
+            return self.post_from_attached(route, data);
+        }
         let op = route.post(self.mode.into(), data, blocking);
         if audit::is_on() {
             audit::message::send(op, &self.data, self.mode == Mode::Ready);
@@ -123,6 +126,16 @@ impl Send {
             }
         }
         Activity::Send(op)
+    }
+
+    /// As in the standard's model, the copy goes by a standard send, which detaching waits for.
+    #[cold]
+    fn post_from_attached(&self, route: Route, data: Outgoing<'_>) -> Activity {
+        let op = route.post(SendMode::Standard, data, true);
+        audit::message::send(op, &self.data, false);
+        audit::message::store(op, self.data.bytes());
+        process::objects().leaving.push(op);
+        Activity::Done(Status::EMPTY.into())
     }
 
     #[inline]
@@ -182,6 +195,8 @@ pub fn attach(buffer: Address, size: i32) -> Result<()> {
 
 pub fn detach() -> Result<(Address, i32)> {
     let attached = process::objects().attached.take().unwrap_or_default();
+    let leaving = std::mem::take(&mut process::objects().leaving);
+    leaving.into_iter().try_for_each(|op| Activity::Send(op).complete().result)?;
     audit::message::detach();
     Ok((attached.start, attached.len as i32))
 }

@@ -188,7 +188,9 @@ impl Checker {
         match made.pick {
             Pick::Later => self.awake(choice).next().is_some(),
             Pick::Value(value) => value < self.values(made),
-            Pick::Hit(_) => made.op.is_none() && self.state(process) == State::Polling,
+            Pick::Hit(_) | Pick::Outlast(_) => {
+                made.op.is_none() && self.state(process) == State::Polling
+            }
             // The answer that woke the loop in the eager run may be held up, while the one that
             // it goes on to get is not.
             Pick::Wake(index) if self.is_restrained() && made.op.is_none() => {
@@ -263,7 +265,9 @@ impl Checker {
                 self.report_op(process, wait, index)
             }
             (_, Pick::Close, State::Waiting(wait)) => self.answer(process, wait),
-            (_, Pick::Miss | Pick::Hit(_), _) => self.begin_streak(process, made.pick),
+            (_, Pick::Miss | Pick::Hit(_) | Pick::Outlast(_), _) => {
+                self.begin_streak(process, made.pick)
+            }
             (_, Pick::Wake(subject), _) => self.wake(process, subject),
             _ => unreachable!("{made:?} was not on offer"),
         })

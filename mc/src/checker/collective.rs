@@ -15,22 +15,33 @@ struct Gathering {
 }
 
 #[derive(Default)]
-pub struct Collectives(FxHashMap<(Channel, u32), Gathering>);
+pub struct Collectives {
+    open: FxHashMap<(Channel, u32), Gathering>,
+    excused: FxHashMap<OpIndex, Vec<u32>>,
+}
 
 impl Checker {
+    /// Says that the next request is a collective that can end without these `members`, which are
+    /// sorted, although they lie in the range that it needs.
+    pub fn excuse(&mut self, members: Vec<u32>) {
+        self.collectives.excused.insert(OpIndex(self.graph.ops.len() as u32), members);
+    }
+
     pub(super) fn enter(&mut self, process: ProcessId, collective: Collective) -> OpIndex {
         let Collective { channel, sequence, members, me, needs, plan } = collective;
         let count = members.count();
-        let mut gathering = self.collectives.0.remove(&(channel, sequence)).unwrap_or_else(|| {
-            let meeting = MeetingId(self.graph.meetings.len() as u32);
-            let entries = vec![None; count as usize];
-            self.graph.meetings.push(Meeting { channel, members, entries, full: None });
-            let waiting = vec![Vec::new(); count as usize];
-            Gathering { meeting, absent: count, waiting, waiting_for_all: Vec::new() }
-        });
+        let mut gathering =
+            self.collectives.open.remove(&(channel, sequence)).unwrap_or_else(|| {
+                let meeting = MeetingId(self.graph.meetings.len() as u32);
+                let entries = vec![None; count as usize];
+                self.graph.meetings.push(Meeting { channel, members, entries, full: None });
+                let waiting = vec![Vec::new(); count as usize];
+                Gathering { meeting, absent: count, waiting, waiting_for_all: Vec::new() }
+            });
         let meeting = gathering.meeting;
         let op = self.add_op(process, Kind::Collective(meeting, needs.clone()));
-        let always = plan.is_none() || needs == (0..count);
+        let always =
+            plan.is_none() || needs == (0..count) && !self.collectives.excused.contains_key(&op);
         self.graph[op].synchrony = if always { Synchrony::Always } else { self.leeway(op) };
         self.graph[meeting].entries[me as usize] = Some(self.graph[op].post);
         gathering.absent -= 1;
@@ -44,7 +55,7 @@ impl Checker {
             self.await_members(&mut gathering, waiter, me);
         }
         if gathering.absent > 0 {
-            self.collectives.0.insert((channel, sequence), gathering);
+            self.collectives.open.insert((channel, sequence), gathering);
             return op;
         }
         let entries = self.graph[meeting].entries.iter().flatten().copied().collect();
@@ -63,10 +74,15 @@ impl Checker {
             unreachable!("only collectives wait for members")
         };
         let entry = |member: u32| self.graph[meeting].entries[member as usize];
-        if let Some(absent) = (from..needs.end).find(|&member| entry(member).is_none()) {
+        let excused = self.collectives.excused.get(&op).map_or(&[][..], Vec::as_slice);
+        let is_needed = |member: &u32| excused.binary_search(member).is_err();
+        if let Some(absent) =
+            (from..needs.end).filter(is_needed).find(|&member| entry(member).is_none())
+        {
             return gathering.waiting[absent as usize].push(op);
         }
-        let causes: Causes = needs.filter_map(entry).chain([self.graph[op].post]).collect();
+        let causes: Causes =
+            needs.filter(is_needed).filter_map(entry).chain([self.graph[op].post]).collect();
         self.graph[op].fate = Some(self.graph.add(What::Gathered, causes));
         self.notify(op);
     }

@@ -12,15 +12,21 @@
 //!   goes on as the one in which the loop succeeds. So a loop costs no more runs than a wait.
 //!
 //! A parked loop may yet have a limit or a timeout. When nothing else can happen, it is left to
-//! spin, and is part of a deadlock only if that goes on for very long.
+//! spin, and is part of a deadlock only if that goes on for very long. It may also give up although
+//! its answer is on the way: [`Pick::Outlast`] tries that, in a run that is redundant if it does not.
 
 use super::{Checker, Handle, State};
 use crate::graph::{Causes, EventId, Kind, Ops, Role, Streak, StreakId, Subject, What};
-use crate::task::Pick;
+use crate::task::{Ending, Loop, Pick};
 use rustc_hash::FxHashMap;
 use sim_core::kernel::{Answer, Pattern, ProcessId, Until, Wait};
 
-const ROUNDS: u64 = 3;
+const ROUNDS: u64 = 10;
+/// The rounds that count in a loop with no end of its own, if any do.
+const LOOP_ROUNDS: usize = 3;
+const RESTARTS: u64 = 3;
+/// A loop that fails this often is taken never to give up, as long as it can succeed.
+const ENDLESS: u64 = 1 << 14;
 /// The least that a loop may spin. It is all that it gets in a run that is probably redundant.
 const BRIEF_SPIN: u64 = 10_000;
 
@@ -33,7 +39,8 @@ enum Key {
 
 #[derive(Clone, Copy)]
 enum Plan {
-    Miss,
+    /// All polls fail, and so many more loops are not parked.
+    Miss(u32),
     Hit(u32),
     /// The loop ends at this subject, which should come round within so many polls.
     Wake(usize, u64),
@@ -47,6 +54,8 @@ struct Tally {
     last: u64,
     /// When it had used half the patience. What is polled after that is in the same loop.
     halfway: u64,
+    /// Whether it is part of a loop that is left to give up.
+    is_outlasted: bool,
 }
 
 struct Progress {
@@ -87,7 +96,7 @@ impl Checker {
         // A new poll after a long loop shows that the loop had a limit.
         if let Some(Progress { plan: Plan::Spin(_), subjects, .. }) = streak.as_deref()
             && !subjects.contains_key(&key)
-            && poller.polls.restarts < ROUNDS
+            && poller.polls.restarts < RESTARTS
         {
             poller.polls.restarts += 1;
             streak = None;
@@ -134,8 +143,8 @@ impl Checker {
                 (site, Until::All, Ops::from_slice(&[op]))
             }
         };
-        let turns = Default::default();
-        let subject = Subject { site, ops, until, failures: 0, turns, loops: false };
+        let (turns, first_turn) = (Default::default(), streak.polls as u32 + 1);
+        let subject = Subject { site, ops, until, failures: 0, first_turn, turns, loops: false };
         self.graph[streak.id].subjects.push(subject);
         streak.subjects.insert(key.clone(), streak.tallies.len());
         streak.tallies.push(Tally::default());
@@ -159,7 +168,7 @@ impl Checker {
                 Verdict::Park
             }
             Plan::Wake(..) | Plan::Spin(_) => Verdict::Fail,
-            Plan::Miss | Plan::Hit(_) => self.judge_early(process, streak, key, index),
+            Plan::Miss(_) | Plan::Hit(_) => self.judge_early(process, streak, key, index),
         };
         if let Verdict::Fail = verdict {
             self.graph[streak.id].subjects[index].failures += 1;
@@ -177,14 +186,22 @@ impl Checker {
     ) -> Verdict {
         let (patience, turn) = (self.options.patience, streak.polls as u32);
         let failures = self.graph[streak.id].subjects[index].failures;
+        if streak.tallies[index].is_outlasted {
+            if failures < ENDLESS {
+                return Verdict::Fail;
+            }
+            self.ending = Ending::Redundant;
+            return Verdict::Park;
+        }
         if failures == u64::from(patience / 2) {
             streak.tallies[index].halfway = streak.polls;
         }
         if failures >= u64::from(patience) {
             self.mark_loop(streak, streak.tallies[index].halfway);
-            return Verdict::Park;
+            return self.park_or_outlast(streak);
         }
-        if failures >= ROUNDS {
+        let rounds = if self.options.counts_polls { patience.into() } else { ROUNDS };
+        if failures >= rounds {
             return Verdict::Fail;
         }
         if self.has_answer(&self.graph[streak.id].subjects[index]) {
@@ -195,6 +212,9 @@ impl Checker {
             if *misses > patience {
                 self.graph[streak.id].overdue = Some(turn);
                 return Verdict::Succeed;
+            }
+            if u64::from(*misses) > rounds {
+                return Verdict::Fail;
             }
             // No other process has run since the streak was decided, so that can still be changed.
             if self.graph.decisions.len() > self.task.decisions.len()
@@ -209,15 +229,41 @@ impl Checker {
         Verdict::Fail
     }
 
+    /// For a loop that has just been marked.
+    fn park_or_outlast(&mut self, streak: &mut Progress) -> Verdict {
+        match &mut streak.plan {
+            Plan::Miss(0) => return Verdict::Park,
+            Plan::Miss(loops) => *loops -= 1,
+            _ => {}
+        }
+        for (subject, tally) in self.graph[streak.id].subjects.iter_mut().zip(&mut streak.tallies) {
+            tally.is_outlasted |= std::mem::take(&mut subject.loops);
+        }
+        Verdict::Fail
+    }
+
+    /// The loops that this run has ended with an answer, after many misses. It shows neither what
+    /// follows if they succeed at once, nor whether they can give up.
+    pub fn loops(&self) -> impl Iterator<Item = Loop> {
+        let decisions = (0..).zip(self.graph.decisions.iter().zip(&self.graph.decided));
+        decisions.filter_map(|(depth, (decision, decided))| {
+            let What::Poll(streak) = self.graph[decided.event?].what else { return None };
+            let streak = &self.graph[streak];
+            let Subject { site, first_turn, .. } = streak.subjects[streak.woken? as usize];
+            Some(Loop { process: decision.made.process, site, depth, first_turn })
+        })
+    }
+
     /// Takes all that has been polled since the turn `since` for one loop.
     fn mark_loop(&mut self, streak: &Progress, since: u64) {
         let lasts = streak.tallies.iter().map(|tally| tally.last);
         let start = lasts.clone().filter(|&last| last < since).max().unwrap_or(0);
         for (subject, last) in self.graph[streak.id].subjects.iter_mut().zip(lasts) {
             subject.loops = last >= since;
-            if !self.options.counts_polls {
-                subject.turns.retain(|&mut turn| u64::from(turn) <= start);
-            }
+            let before = subject.turns.partition_point(|&turn| u64::from(turn) <= start);
+            subject
+                .turns
+                .truncate(before + if self.options.counts_polls { LOOP_ROUNDS } else { 0 });
         }
     }
 
@@ -244,7 +290,11 @@ impl Checker {
     pub(super) fn begin_streak(&mut self, process: ProcessId, pick: Pick) -> EventId {
         let id = StreakId(self.graph.streaks.len() as u32);
         self.graph.streaks.push(Streak::default());
-        let plan = if let Pick::Hit(turn) = pick { Plan::Hit(turn) } else { Plan::Miss };
+        let plan = match pick {
+            Pick::Hit(turn) => Plan::Hit(turn),
+            Pick::Outlast(loops) => Plan::Miss(loops),
+            _ => Plan::Miss(0),
+        };
         let (subjects, tallies) = Default::default();
         self.processes[process.index()].polls.streak =
             Some(Box::new(Progress { id, plan, polls: 0, subjects, tallies }));
@@ -255,6 +305,7 @@ impl Checker {
 
     pub(super) fn wake(&mut self, process: ProcessId, subject: u32) -> EventId {
         let id = self.replan(process, |polls| Plan::Wake(subject as usize, 2 * polls));
+        self.graph[id].woken = Some(subject);
         self.graph.step(process, What::Wake(id), Causes::new())
     }
 

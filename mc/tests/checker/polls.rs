@@ -19,9 +19,18 @@ fn a_bounded_loop_may_miss_throughout() {
 }
 
 #[test]
+fn long_loops_are_left_to_give_up_on_request() {
+    let options = Options { loops_give_up: true, ..Options::default() };
+    let with = |prober: Code| verdict(&program([prober.recv(1), code().send(0)]), options);
+    assert_eq!(with(try_probing(5000).assert(1)), Verdict::Assertion);
+    assert_eq!(with(try_probing(5000)), Verdict::Ok(2));
+    assert_eq!(with(code().spin(probe(Some(1)))), Verdict::Ok(1));
+}
+
+#[test]
 fn a_bounded_loop_succeeds_in_each_of_its_first_rounds() {
     let with = |times| check(&program([try_probing(times).recv(1), code().send(0)]));
-    assert_eq!((with(2), with(50)), (Verdict::Ok(3), Verdict::Ok(4)));
+    assert_eq!((with(2), with(50)), (Verdict::Ok(3), Verdict::Ok(11)));
 }
 
 #[test]

@@ -9,13 +9,13 @@ use super::rewind;
 use crate::memory::pages;
 use crate::{descriptor, threads};
 use std::cell::Cell;
-use std::collections::{BTreeMap, btree_map};
-use std::ffi::{CString, c_int};
+use std::collections::{BTreeMap, BTreeSet, btree_map};
+use std::ffi::{CString, OsString, c_int};
 use std::fs::{self, File, Metadata};
-use std::io::{self, Seek};
+use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
@@ -32,17 +32,48 @@ static ENTRIES: Mutex<BTreeMap<PathBuf, Entry>> = Mutex::new(BTreeMap::new());
 static START: OnceLock<SystemTime> = OnceLock::new();
 /// The descriptors that were open before any rank ran.
 static NOT_THE_PROGRAMS: OnceLock<Vec<RawFd>> = OnceLock::new();
+/// The real folders that any execution has made, each name ended by a zero. All lanes add to it.
+static FOLDERS: OnceLock<File> = OnceLock::new();
 
 thread_local! {
     /// This module's own calls to libc come back through the hooks.
     static IS_INSIDE: Cell<bool> = const { Cell::new(false) };
 }
 
-pub(super) fn start() {
+pub(super) fn start() -> io::Result<()> {
     // The dates of files come from a clock that may lag by a tick.
     let date = SystemTime::UNIX_EPOCH
         + std::time::Duration::from_secs_f64(crate::clock::real(libc::CLOCK_REALTIME_COARSE));
     START.get_or_init(|| date);
+    let folders = pages::memory_file(0)?;
+    FOLDERS.get_or_init(|| folders);
+    Ok(())
+}
+
+/// Removes the folders that the search has made, unless another process has put something there.
+pub(super) fn end() {
+    entries(|_| made_folders().iter().rev().for_each(|folder| drop(fs::remove_dir(folder))));
+}
+
+fn made_folders() -> BTreeSet<PathBuf> {
+    let names = FOLDERS.get().and_then(|list| fs::read(link(list.as_raw_fd())).ok());
+    let path = |name: &[u8]| OsString::from_vec(name.to_vec()).into();
+    names.unwrap_or_default().split(|&byte| byte == 0).map(path).collect()
+}
+
+/// The real file at `path`, unless it is a folder of the search's own making.
+fn real_file(path: &Path, found: io::Result<Metadata>) -> Option<Metadata> {
+    found.ok().filter(|real| !(real.is_dir() && made_folders().contains(path)))
+}
+
+/// Fails as the real call would, if the user may not write to `path`.
+fn check_writable(path: &Path) -> io::Result<()> {
+    let path = CString::new(path.as_os_str().as_encoded_bytes())?;
+    // SAFETY: only reads a C string.
+    match unsafe { libc::access(path.as_ptr(), libc::W_OK) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
 }
 
 pub(super) fn note_own_descriptors() {
@@ -100,7 +131,8 @@ pub fn open(path: PathBuf, flags: c_int) -> io::Result<Option<CString>> {
         } else if !are_shadowed() {
             return Ok(None);
         }
-        let real = fs::metadata(&path).ok().filter(|_| !entries.contains_key(&path));
+        let real = real_file(&path, fs::metadata(&path).or_else(|_| fs::symlink_metadata(&path)))
+            .filter(|_| !entries.contains_key(&path));
         match (entries.get(&path), &real) {
             (Some(Entry::Copy(_)), _) | (_, Some(_)) if creates && flags & libc::O_EXCL != 0 => {
                 return error(libc::EEXIST);
@@ -112,6 +144,7 @@ pub fn open(path: PathBuf, flags: c_int) -> io::Result<Option<CString>> {
             }
             (_, None) if !creates => return error(libc::ENOENT),
             _ => {
+                check_writable(path.parent().filter(|_| real.is_none()).unwrap_or(&path))?;
                 let content = real.filter(|_| flags & libc::O_TRUNC == 0).map(|_| path.as_path());
                 entries.insert(path.clone(), Entry::Copy(copy_of(content)?));
             }
@@ -130,14 +163,26 @@ fn copy_of(path: Option<&Path>) -> io::Result<File> {
     Ok(copy)
 }
 
+/// Takes over a file that libc has just made for real, under a name of its own choice.
+pub fn adopt(path: PathBuf) {
+    entries(|entries| {
+        if are_shadowed()
+            && let Ok(file) = File::options().read(true).write(true).open(&path)
+            && fs::remove_file(&path).is_ok()
+        {
+            rewind::spoil();
+            entries.insert(path, Entry::Copy(descriptor::hidden(file)));
+        }
+    });
+}
+
 /// Removes a file. `None` if the real call must do it: the file is none of the user's.
 pub fn remove(path: PathBuf) -> Option<io::Result<()>> {
     entries(|entries| {
-        match (entries.get(&path), fs::symlink_metadata(&path)) {
+        match (entries.get(&path), real_file(&path, fs::symlink_metadata(&path))) {
             _ if !are_shadowed() => return None,
-            (Some(Entry::Removed), _) => return Some(error(libc::ENOENT)),
-            (None, Err(missing)) => return Some(Err(missing)),
-            (None, Ok(real)) if real.is_file() && is_new(&real) => return None,
+            (Some(Entry::Removed), _) | (None, None) => return Some(error(libc::ENOENT)),
+            (None, Some(real)) if is_new(&real) => return None,
             _ => rewind::spoil(),
         }
         entries.insert(path, Entry::Removed);
@@ -166,8 +211,14 @@ pub fn make_folder(path: PathBuf) -> Option<io::Result<()>> {
             match entries.get(&path) {
                 Some(Entry::Copy(_) | Entry::Folder) => return error(libc::EEXIST),
                 None if was_there => return error(libc::EEXIST),
-                _ => fs::create_dir(&path)
-                    .or_else(|failed| if path.is_dir() { Ok(()) } else { Err(failed) })?,
+                _ if path.is_dir() => {}
+                _ => {
+                    // Listed first, or else another lane could take it for the user's.
+                    let name = [path.as_os_str().as_encoded_bytes(), &[0]].concat();
+                    FOLDERS.get().map_or(Ok(()), |mut list| list.write_all(&name))?;
+                    fs::create_dir(&path)
+                        .or_else(|failed| if path.is_dir() { Ok(()) } else { Err(failed) })?;
+                }
             }
             entries.insert(path, Entry::Folder);
             Ok(())
@@ -191,6 +242,30 @@ fn open_descriptors() -> Vec<RawFd> {
 pub(super) struct OpenFiles(Vec<RawFd>);
 
 impl OpenFiles {
+    /// False if the program has open a pipe, a socket, a folder, or a real file that it writes, as
+    /// `tmpfile` gives.
+    pub fn can_all_return() -> bool {
+        let inherited = NOT_THE_PROGRAMS.get().map_or(&[][..], Vec::as_slice);
+        entries(|entries| {
+            let is_copy = |fd| {
+                let is_it = |copy: &File| {
+                    descriptor::identity(copy.as_raw_fd()) == descriptor::identity(fd)
+                };
+                fs::read_link(link(fd)).is_ok_and(|to| to.to_string_lossy().starts_with("/memfd:"))
+                    || entries
+                        .values()
+                        .any(|entry| matches!(entry, Entry::Copy(copy) if is_it(copy)))
+            };
+            open_descriptors().into_iter().filter(|fd| !inherited.contains(fd)).all(|fd| {
+                let Ok(kind) = fs::metadata(link(fd)).map(|file| file.file_type()) else {
+                    return true;
+                };
+                let writes = descriptor::state(fd).0 & libc::O_ACCMODE != libc::O_RDONLY;
+                kind.is_char_device() || kind.is_file() && (!writes || is_copy(fd))
+            })
+        })
+    }
+
     pub fn list() -> Self {
         let inherited = NOT_THE_PROGRAMS.get().map_or(&[][..], Vec::as_slice);
         let mut all = open_descriptors();

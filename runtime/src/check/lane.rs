@@ -9,7 +9,7 @@ use super::files::OpenFiles;
 use super::rewind::Mark;
 use super::verdict::Verdict;
 use super::wire::{self, Child, Done, Job, or_fail};
-use super::{Role, checker};
+use super::{Role, checker, trial};
 use crate::failure::Failure;
 use crate::memory::pages;
 use crate::solo::Solo;
@@ -18,6 +18,7 @@ use mc::{Finding, Report};
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Seek;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A snapshot is taken once the way from the last one has lasted this long: several forks' worth.
 const WORTH_A_SNAPSHOT: f64 = 3e-3;
@@ -40,6 +41,12 @@ struct Lane {
 }
 
 static LANE: Solo<Option<Lane>> = Solo::new(None);
+static FORGOES_SNAPSHOTS: AtomicBool = AtomicBool::new(false);
+
+/// To be called when the program gets something that a fork would share instead of copying.
+pub fn forgo_snapshots() {
+    FORGOES_SNAPSHOTS.store(true, Relaxed);
+}
 
 fn lane<R>(act: impl FnOnce(&mut Lane) -> R) -> R {
     act(LANE.borrow_mut().as_mut().expect("only a lane explores"))
@@ -69,6 +76,9 @@ impl Rollback {
         // A fork would lose the other threads.
         if lane(|lane| arch::ticks() < lane.next_snapshot) || threads::any_started() {
             return;
+        }
+        if FORGOES_SNAPSHOTS.load(Relaxed) || !OpenFiles::can_all_return() {
+            return put_off_snapshot();
         }
         self.0 = None;
         let (job, may_rewind) = snapshot(None);
@@ -114,6 +124,7 @@ fn snapshot(mut job: Option<Job>) -> (Option<Job>, bool) {
                     report,
                     verdict,
                     schedule: None,
+                    loops: Vec::new(),
                     stall: None,
                     output_hash: 0,
                     output: None,
@@ -163,10 +174,13 @@ fn answer(failure: Option<&Failure>) {
     };
     let (output, mut hasher) = (output::take_captured(), DefaultHasher::new());
     output.hash(&mut hasher);
+    let loops = if report.ending.is_execution() { trial::sample() } else { Vec::new() };
+    let wants_schedule = verdict != Verdict::Ok || !loops.is_empty();
     send(&Done {
         report,
         verdict,
-        schedule: (verdict != Verdict::Ok).then(|| checker(|checker| checker.schedule())),
+        schedule: wants_schedule.then(|| checker(|checker| checker.schedule())),
+        loops,
         stall,
         output_hash: hasher.finish(),
         output: lane(|lane| lane.wants_output).then_some(output),

@@ -11,6 +11,7 @@ pub mod order;
 mod replay;
 pub(crate) mod rewind;
 mod search;
+mod trial;
 mod verdict;
 mod wire;
 
@@ -28,6 +29,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub(crate) use lane::Rollback;
+pub use lane::forgo_snapshots;
 pub use mc::{BUFFERINGS, REDUCTIONS, Schedule};
 
 /// What the flags of the checker ask for.

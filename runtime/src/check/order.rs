@@ -18,3 +18,8 @@ pub fn was_posted_before_its_send(receive: OpId) -> bool {
 pub fn is_known_to_be_gone(send: OpName) -> bool {
     checker(|checker| checker.is_known_to_be_gone(send))
 }
+
+/// See [`mc::Checker::excuse`].
+pub fn excuse(members: Vec<u32>) {
+    checker(|checker| checker.excuse(members));
+}

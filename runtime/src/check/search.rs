@@ -1,5 +1,6 @@
 //! Deals the tasks of a search to the lanes, and draws the conclusion.
 
+use super::trial::{self, Trials};
 use super::verdict::{self, Conclusion, Verdict};
 use super::wire::{self, Child, Done, Job, or_fail};
 use super::{Plan, Role, files, input, lane, replay};
@@ -34,6 +35,8 @@ struct Errand {
     task: Task,
     /// If set, what is run instead: to see whether the execution of `task` can really deadlock.
     stall: Option<Task>,
+    /// If set, `task` is no part of the search, but a [`trial`].
+    is_trial: bool,
 }
 
 /// An execution that was not ok.
@@ -46,6 +49,10 @@ struct Found {
 struct Exploration {
     search: Search,
     waiting: VecDeque<Errand>,
+    trials: Trials,
+    /// The trials that have shown something new, and so count as executions.
+    telling_trials: u64,
+    has_given_up: bool,
     found: Option<Found>,
     outputs: FxHashSet<u64>,
     /// The first two that differ.
@@ -56,17 +63,23 @@ struct Exploration {
 /// Returns in each real process that is to run ranks.
 pub fn run(plan: &Plan) {
     or_fail(input::start());
-    files::start();
+    or_fail(files::start());
     let (mut options, start) = (plan.options, Moment::now());
-    let exploration = loop {
+    let mut exploration = loop {
         let Some(mut lanes) = start_lanes(plan, options) else { return };
         let exploration = Exploration::run(plan, &mut lanes, &start);
         lanes.into_iter().for_each(|lane| lane.child.kill());
         // Foreseeing cancels makes a search dearer, so it is only done for programs that have some.
-        if options.cancels || exploration.search.cut() != Some(Bound::Cancel) {
+        if !options.cancels && exploration.search.cut() == Some(Bound::Cancel) {
+            options.cancels = true;
+        } else if !options.loops_give_up
+            && exploration.has_given_up
+            && exploration.is_inconclusive()
+        {
+            options.loops_give_up = true;
+        } else {
             break exploration;
         }
-        options.cancels = true;
     };
     output::clear_progress();
 
@@ -75,15 +88,18 @@ pub fn run(plan: &Plan) {
         let Some(child) = Child::fork() else {
             return replay::start(found.schedule.clone(), options, Role::Retells);
         };
-        if child.wait() != Some(found.verdict as i32) && found.verdict != Verdict::Incomplete {
+        let retold = child.wait().unwrap_or(Verdict::Crash as i32);
+        if retold == found.verdict as i32 || found.verdict == Verdict::Incomplete {
+            schedule = replay::save(found.schedule.clone(), options, plan.save_as.as_deref());
+        } else {
             output::say(&format!(
-                "an execution ended in `{}`, but not so when it was run again: {}",
-                found.verdict.name(),
-                replay::DIVERGES
+                "an execution ended in `{}`, but not so when it was run again",
+                found.verdict.name()
             ));
+            (exploration.found, exploration.cut_short) = (None, Some(replay::DIVERGES));
         }
-        schedule = replay::save(found.schedule.clone(), options, plan.save_as.as_deref());
     }
+    files::end();
     let run = Run::take().expect("the run is still under way");
     let is_complete = exploration.search.is_complete() && exploration.cut_short.is_none();
     let unfinished = if is_complete { Verdict::Ok } else { Verdict::Incomplete };
@@ -93,7 +109,7 @@ pub fn run(plan: &Plan) {
     }
     let cut_short = exploration.cut_short.or(exploration.search.cut().map(verdict::explain));
     let (executions, distinct_outputs) =
-        (exploration.search.executions(), exploration.outputs.len());
+        (exploration.search.executions() + exploration.telling_trials, exploration.outputs.len());
     Conclusion { verdict, executions, distinct_outputs, schedule: schedule.as_deref(), cut_short }
         .announce(run)
 }
@@ -128,6 +144,9 @@ impl Exploration {
                 Strategy::Exhaustive
             }),
             waiting: VecDeque::new(),
+            trials: Trials::default(),
+            telling_trials: 0,
+            has_given_up: false,
             found: None,
             outputs: FxHashSet::default(),
             samples: Vec::new(),
@@ -138,6 +157,10 @@ impl Exploration {
             plan.max_executions.unwrap_or(if is_endless { RANDOM_EXECUTIONS } else { u64::MAX });
         let mut progress = Progress::start();
         while this.search.cut() != Some(Bound::Cancel) && this.cut_short.is_none() {
+            if this.search.is_done() && this.search.is_complete() && this.is_inconclusive() {
+                let errand = |task| Errand { task, stall: None, is_trial: true };
+                this.waiting.extend(this.trials.take().map(errand));
+            }
             this.deal(lanes, most);
             if lanes.iter().all(|lane| lane.pending.is_empty()) {
                 let why = if plan.is_random {
@@ -168,6 +191,11 @@ impl Exploration {
         this
     }
 
+    /// Whether there is reason and leave to look further.
+    fn is_inconclusive(&self) -> bool {
+        self.cut_short.is_none() && self.found.as_ref().is_none_or(|it| it.verdict == Verdict::Leak)
+    }
+
     /// Gives each errand to the lane that has the fewest.
     fn deal(&mut self, lanes: &mut [Lane], most_executions: u64) {
         loop {
@@ -177,8 +205,13 @@ impl Exploration {
                 return;
             }
             let may_start = self.search.executions() + (under_way as u64) < most_executions;
-            let fresh =
-                || Some(Errand { task: may_start.then(|| self.search.next_task())??, stall: None });
+            let fresh = || {
+                Some(Errand {
+                    task: may_start.then(|| self.search.next_task())??,
+                    stall: None,
+                    is_trial: false,
+                })
+            };
             let Some(errand) = self.waiting.pop_front().or_else(fresh) else { return };
             let task = errand.stall.as_ref().unwrap_or(&errand.task).clone();
             let job = wire::frame(&Job { task, wants_output: self.samples.len() < 2 });
@@ -191,22 +224,27 @@ impl Exploration {
         }
     }
 
-    fn absorb(&mut self, Errand { task, stall }: Errand, done: Done) {
+    fn absorb(&mut self, Errand { task, stall, is_trial }: Errand, done: Done) {
         if stall.is_none() {
             if done.report.ending == Ending::Diverged {
                 self.cut_short = Some(replay::DIVERGES);
                 return;
             }
-            if done.report.ending.is_execution()
-                && self.outputs.insert(done.output_hash)
-                && self.samples.len() < 2
-            {
+            let is_execution = done.report.ending.is_execution();
+            let is_new = is_execution && self.outputs.insert(done.output_hash);
+            if is_new && self.samples.len() < 2 {
                 self.samples.extend(done.output);
             }
-            self.search.absorb(&task, done.report);
+            if is_trial {
+                self.telling_trials += u64::from(is_new || done.verdict != Verdict::Ok);
+                self.has_given_up |= is_execution && trial::outlasts(&task);
+            } else {
+                done.schedule.iter().for_each(|schedule| self.trials.note(schedule, &done.loops));
+                self.search.absorb(&task, done.report);
+            }
         }
         if let Some(stall) = done.stall {
-            self.waiting.push_back(Errand { task: task.clone(), stall: Some(stall) });
+            self.waiting.push_back(Errand { task: task.clone(), stall: Some(stall), is_trial });
         }
         if done.verdict == Verdict::Ok {
             return;

@@ -1,11 +1,12 @@
 //! What a search and its lanes say to each other, and the real processes that they run in.
 
+use super::trial;
 use super::verdict::Verdict;
 use crate::failure::{self, Failure};
 use crate::launch::codec;
 use crate::summary;
 use bincode::{Decode, Encode};
-use mc::{Report, Task};
+use mc::{Loop, Report, Task};
 use std::io::{self, Read, Write};
 
 #[derive(Clone, Encode, Decode)]
@@ -19,8 +20,9 @@ pub struct Job {
 pub struct Done {
     pub report: Report,
     pub verdict: Verdict,
-    /// What repeats the execution, unless its verdict is ok.
+    /// What repeats the execution, unless its verdict is ok and it has no `loops`.
     pub schedule: Option<Task>,
+    pub loops: Vec<(trial::Key, Loop)>,
     /// What deadlocks, it seems, if fewer sends are buffered.
     pub stall: Option<Task>,
     pub output_hash: u64,

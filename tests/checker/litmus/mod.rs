@@ -1,0 +1,40 @@
+//! Runs the cases of the C files here. `litmus.h` gives their form.
+
+use super::check;
+use crate::harness::{Compiler, Scratch, repository};
+
+fn run_cases(topic: &str) {
+    let source = format!("tests/checker/litmus/{topic}.c");
+    let program = Compiler::Ours.build(&source, &[]);
+    let text = std::fs::read_to_string(repository(&source)).unwrap();
+    for case in text.lines().filter_map(|line| line.strip_prefix("LITMUS(")?.split(')').next()) {
+        let words: Vec<_> = case.split(", ").collect();
+        let [name, ranks, verdict, executions, outputs] = words[..] else { panic!("{case}") };
+        let (ran, report) = check(&Scratch::new(), &format!("--mc -np {ranks}"), &program, name);
+        assert_eq!(report["verdict"], verdict.replace('_', "-"), "{name}: {ran:?}");
+        for (field, wanted) in [("executions", executions), ("distinct_outputs", outputs)] {
+            let found = report[field].to_string();
+            assert!(wanted == "_" || wanted == found, "{name}: {found} {field}, not {wanted}");
+        }
+    }
+}
+
+#[test]
+fn messages_match_in_every_way_allowed() {
+    run_cases("matching");
+}
+
+#[test]
+fn requests_end_in_every_way_allowed() {
+    run_cases("requests");
+}
+
+#[test]
+fn collectives_may_end_early_or_late() {
+    run_cases("collectives");
+}
+
+#[test]
+fn polls_may_miss_but_loops_end() {
+    run_cases("polling");
+}
