@@ -162,7 +162,7 @@ impl Checker {
     }
 
     /// The processes that could end `op`.
-    fn partners(&self, op: OpIndex) -> Vec<u32> {
+    pub(crate) fn partners(&self, op: OpIndex) -> Vec<u32> {
         let (graph, this) = (&self.graph, &self.graph[op]);
         match &this.kind {
             Kind::Send(send, _) => vec![send.to.0],

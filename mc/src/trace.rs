@@ -1,13 +1,16 @@
 //! The story of a run: the calls that led to its end, and the choices that could have gone otherwise.
 
-use crate::checker::Checker;
+use crate::checker::{Checker, State};
 use crate::finding::{self, Action, describe};
-use crate::graph::{EventId, Graph, OpIndex, Role, WaitId, What};
+use crate::graph::{EventId, Graph, OpIndex, Role, Streak, WaitId, What};
 use crate::race::Races;
 use crate::task::{Ending, Pick};
 use bincode::{Decode, Encode};
 use rustc_hash::FxHashMap;
 use sim_core::kernel::{ProcessId, Until};
+
+/// Of the processes that a deadlock waits for in vain, so many are told of.
+const MOST_AWAITED: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub enum Happening {
@@ -84,7 +87,15 @@ impl Checker {
         culprits.dedup();
 
         let mut teller = Teller::new(graph);
-        let mut owners = teller.select(&culprits);
+        // The choice to blame may be that of a process which has exited instead of answering.
+        let awaited = culprits.iter().filter_map(|&it| self.blockage(it)).take(MOST_AWAITED);
+        let partners =
+            awaited.filter_map(|(_, ops)| ops.first().copied()).flat_map(|op| self.partners(op));
+        let gone = partners
+            .map(ProcessId)
+            .filter(|&it| self.ending() == Ending::Deadlock && self.state(it) == State::Exited);
+        let involved: Vec<_> = gone.take(MOST_AWAITED).chain(culprits.iter().copied()).collect();
+        let mut owners = teller.select(&involved);
         let mut stuck = Vec::new();
         for &process in culprits.iter().filter(|_| self.ending() == Ending::Deadlock) {
             let Some((site, ops)) = self.blockage(process) else { continue };
@@ -192,10 +203,18 @@ impl<'a> Teller<'a> {
                 }
             }
             What::Poll(streak) => {
-                let subjects = graph[streak].subjects.iter();
-                for subject in subjects.filter(|it| !it.loops && it.failures > 0) {
+                let Streak { subjects, woken, .. } = &graph[streak];
+                for (index, subject) in (0..).zip(subjects).filter(|(_, it)| it.failures > 0) {
                     let choice = self.races.could_meet(subject, event).then_some(event);
-                    self.add(process, subject.site, Happening::Missed(subject.failures), choice);
+                    // Of a loop, only the polls that could have ended it instead are worth telling.
+                    if !subject.loops || choice.is_some() && woken.is_some_and(|it| it != index) {
+                        self.add(
+                            process,
+                            subject.site,
+                            Happening::Missed(subject.failures),
+                            choice,
+                        );
+                    }
                 }
             }
             What::Report(wait) if graph[wait].until == Until::Any => {

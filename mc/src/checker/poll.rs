@@ -217,7 +217,8 @@ impl Checker {
                 return Verdict::Fail;
             }
             // No other process has run since the streak was decided, so that can still be changed.
-            if self.graph.decisions.len() > self.task.decisions.len()
+            if failures < LOOP_ROUNDS as u64
+                && self.graph.decisions.len() > self.task.decisions.len()
                 && self.priorities.as_mut().is_some_and(|priorities| priorities.toss())
                 && let Some(decision) = self.graph.decisions.last_mut()
             {

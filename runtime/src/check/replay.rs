@@ -136,8 +136,11 @@ fn call_of(operation: &Operation) -> String {
 
 fn explain_deadlock(Deadlock { cycle, unbuffered, synchronising, .. }: &Deadlock) {
     if !cycle.is_empty() {
-        let ranks: Vec<_> =
+        let mut ranks: Vec<_> =
             cycle.iter().chain(&cycle[..1]).map(|rank| format!("rank {rank}")).collect();
+        if cycle.len() > LISTED {
+            ranks.splice(3..cycle.len() - 1, [format!("({} more)", cycle.len() - 4)]);
+        }
         output::say(&format!("the wait-for cycle is {}", ranks.join(" -> ")));
     }
     if !unbuffered.is_empty() {
@@ -153,7 +156,9 @@ fn explain_deadlock(Deadlock { cycle, unbuffered, synchronising, .. }: &Deadlock
         list(synchronising.iter().map(call_of));
     }
     if unbuffered.is_empty() && synchronising.is_empty() {
-        output::say("buffering plays no part: no send of this deadlock waits for its receive");
+        output::say(
+            "buffering plays no part: no standard send of this deadlock waits for its receive",
+        );
     }
 }
 

@@ -155,11 +155,16 @@ impl Exploration {
         let is_endless = plan.is_random && plan.max_seconds.is_none();
         let most =
             plan.max_executions.unwrap_or(if is_endless { RANDOM_EXECUTIONS } else { u64::MAX });
-        let mut progress = Progress::start();
+        let (mut progress, mut trials_end) = (Progress::start(), None);
         while this.search.cut() != Some(Bound::Cancel) && this.cut_short.is_none() {
-            if this.search.is_done() && this.search.is_complete() && this.is_inconclusive() {
+            if trials_end.is_none() && this.search.is_complete() && this.is_inconclusive() {
+                trials_end = Some(2.0 * start.elapsed() + trial::SECONDS);
                 let errand = |task| Errand { task, stall: None, is_trial: true };
-                this.waiting.extend(this.trials.take().map(errand));
+                this.waiting.extend(this.trials.tasks().map(errand));
+            } else if trials_end.is_some_and(|end| start.elapsed() > end) {
+                output::clear_progress();
+                output::say("some polling loops are too slow to see whether they ever give up");
+                break;
             }
             this.deal(lanes, most);
             if lanes.iter().all(|lane| lane.pending.is_empty()) {

@@ -9,6 +9,8 @@ use mc::{Decision, Loop, Pick, Task};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
+/// How long trials may last beyond the time that the search took. A loop may do much at each turn.
+pub const SECONDS: f64 = 10.0;
 const SAMPLED: usize = 64;
 /// One function may poll for several callers, with a limit for only some.
 const USES: u32 = 4;
@@ -47,14 +49,15 @@ impl Trials {
         }
     }
 
-    pub fn take(&mut self) -> impl Iterator<Item = Task> + use<> {
-        std::mem::take(&mut self.0).into_values().flat_map(|(way, first_turn)| {
-            [Pick::Hit(first_turn), Pick::Outlast(1)].map(|pick| {
-                let mut decisions = way.clone();
-                decisions[way.len() - 1].made.pick = pick;
-                Task { decisions, ..Task::default() }
-            })
-        })
+    /// The quick ones come first.
+    pub fn tasks(&self) -> impl Iterator<Item = Task> {
+        let task = |way: &[Decision], pick| {
+            let mut decisions = way.to_vec();
+            decisions[way.len() - 1].made.pick = pick;
+            Task { decisions, ..Task::default() }
+        };
+        let hits = self.0.values().map(move |(way, first_turn)| task(way, Pick::Hit(*first_turn)));
+        hits.chain(self.0.values().map(move |(way, _)| task(way, Pick::Outlast(1))))
     }
 }
 

@@ -20,6 +20,20 @@ fn run_cases(topic: &str) {
 }
 
 #[test]
+fn a_counterexample_is_short_and_shows_the_choice_to_blame() {
+    for (topic, name, ranks, words) in [
+        ("requests", "cancel_starves_the_receiver", 2, "the cancel had succeeded"),
+        ("requests", "a_value_picks_the_receiver", 3, ">> MC_random"),
+        ("collectives", "consensus_needs_issend", 3, "MPI_Iprobe: not yet"),
+        ("matching", "a_wide_ring_of_sends", 64, "(60 more) -> rank 63 -> rank 0"),
+    ] {
+        let program = Compiler::Ours.build(&format!("tests/checker/litmus/{topic}.c"), &[]);
+        let (ran, _) = check(&Scratch::new(), &format!("--mc -np {ranks}"), &program, name);
+        assert!(ran.failure(&[words]).stderr.lines().count() < 50);
+    }
+}
+
+#[test]
 fn messages_match_in_every_way_allowed() {
     run_cases("matching");
 }

@@ -214,3 +214,87 @@ LITMUS(until_all_agree, 3, ok, _, 1)
     }
     finish(sending);
 }
+
+LITMUS(a_farm_that_polls_on_both_sides, 3, ok, 8, 8)
+{
+    if (rank) {
+        do
+            while (!is_there(0, MPI_ANY_TAG)) {}
+        while (finish(start_get(0, MPI_ANY_TAG)).MPI_TAG && (put(0, 0), 1));
+        return;
+    }
+    put(1, 1);
+    put(2, 1);
+    for (int left = 2, worker = 1; left > -2; worker = 3 - worker)
+        if (is_there(worker, 0)) {
+            show(get(worker, 0));
+            put(worker, left-- > 0);
+        }
+}
+
+LITMUS(a_long_exchange_by_polls, 2, ok, 1, 1)
+{
+    for (int i = 0; i < 1000; i++) {
+        MPI_Request request = i % 2 == rank ? start_put(!rank, 0) : start_get(!rank, 0);
+        while (!has_ended(&request)) {}
+    }
+}
+
+LITMUS(a_wide_ring, 64, ok, 1, 1)
+{
+    MPI_Request requests[] = {start_get(ANY, 0), start_put((rank + 1) % size, 0)};
+    for (int done = 0; !done;)
+        MPI_Testall(2, requests, &done, IGNORE_ALL);
+}
+
+LITMUS(a_request_seen_to_be_complete_stays_so, 2, ok, 1, 1)
+{
+    if (rank)
+        return put(0, 0);
+    MPI_Request request = start_get(1, 0);
+    for (int done = 0; !done;)
+        MPI_Request_get_status(request, &done, IGNORE);
+    assert(has_ended(&request));
+}
+
+LITMUS(work_until_told_to_stop, 3, ok, _, 1)
+{
+    if (rank == 0) {
+        put(1, 0);
+        return put(2, 0);
+    }
+    while (!is_there(0, 0))
+        for (volatile int work = 0; work < 20000; work++) {}
+    get(0, 0);
+}
+
+LITMUS(a_heartbeat_until_told_to_stop, 2, ok, _, 1)
+{
+    if (rank == 0) {
+        MPI_Request stop = start_put(1, 0);
+        while (finish(start_get(1, MPI_ANY_TAG)).MPI_TAG) {}
+        return (void)finish(stop);
+    }
+    while (!is_there(0, 0))
+        put(0, 1);
+    get(0, 0);
+    put(0, 0);
+}
+
+LITMUS(a_heartbeat_for_a_while, 2, ok, _, 1)
+{
+    if (rank == 0) {
+        for (int beats = 0; beats < 3; beats++)
+            get(1, 1);
+        MPI_Request stop = start_put(1, 0);
+        while (finish(start_get(1, MPI_ANY_TAG)).MPI_TAG) {}
+        return (void)finish(stop);
+    }
+    for (double last = MPI_Wtime(); !is_there(0, 0); usleep(1000))
+        if (MPI_Wtime() - last > 1) {
+            put(0, 1);
+            last = MPI_Wtime();
+        }
+    get(0, 0);
+    put(0, 0);
+}
