@@ -163,6 +163,12 @@ hooks! {
         open_with(AT_FDCWD, path, libc::O_WRONLY, |path, _| real(path, mode))
     };
 
+    fn mkdtemp(template: Address) -> Address = |real| {
+        let made = real(template);
+        shadowed(AT_FDCWD, made).into_iter().for_each(files::adopt);
+        made
+    };
+
     fn mkdir(path: Address, mode: mode_t) -> c_int = |real| {
         shadowed(AT_FDCWD, path).and_then(files::make_folder).map_or_else(|| real(path, mode), status)
     };

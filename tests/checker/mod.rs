@@ -111,7 +111,7 @@ fn files_return_too_and_the_users_stay_as_they_were() {
 
 #[test]
 fn what_a_fork_would_share_returns_too_and_only_the_report_is_left() {
-    for how in ["mapping", "pipe", "tmpfile", "mkstemp", "folder"] {
+    for how in ["mapping", "pipe", "tmpfile", "mkstemp", "mkdtemp", "folder"] {
         let scratch = Scratch::new();
         assert_counts(&check(&scratch, "--mc -np 5", &orders(), how), "ok", 24, 24);
         assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1, "{how}");

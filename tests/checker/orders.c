@@ -34,6 +34,7 @@ static void begin(void) {
   srand(1);
   if (is("mapping")) heap = mmap(NULL, 400, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (is("pipe")) assert(pipe2(ends, O_NONBLOCK) == 0 && write(ends[1], "abcd", 4) == 4);
+  if (is("mkdtemp")) assert(mkdtemp(name) && access(name, F_OK) == 0);
   if (is("tmpfile")) journal = tmpfile();
   if (is("mkstemp")) journal = fdopen(mkstemp(name), "w");
   if (!is("files")) return;

@@ -18,7 +18,6 @@ use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::SystemTime;
 
 enum Entry {
     Copy(File),
@@ -28,8 +27,6 @@ enum Entry {
 }
 
 static ENTRIES: Mutex<BTreeMap<PathBuf, Entry>> = Mutex::new(BTreeMap::new());
-/// When the search began.
-static START: OnceLock<SystemTime> = OnceLock::new();
 /// The descriptors that were open before any rank ran.
 static NOT_THE_PROGRAMS: OnceLock<Vec<RawFd>> = OnceLock::new();
 /// The real folders that any execution has made, each name ended by a zero. All lanes add to it.
@@ -41,10 +38,6 @@ thread_local! {
 }
 
 pub(super) fn start() -> io::Result<()> {
-    // The dates of files come from a clock that may lag by a tick.
-    let date = SystemTime::UNIX_EPOCH
-        + std::time::Duration::from_secs_f64(crate::clock::real(libc::CLOCK_REALTIME_COARSE));
-    START.get_or_init(|| date);
     let folders = pages::memory_file(0)?;
     FOLDERS.get_or_init(|| folders);
     Ok(())
@@ -62,8 +55,14 @@ fn made_folders() -> BTreeSet<PathBuf> {
 }
 
 /// The real file at `path`, unless it is a folder of the search's own making.
-fn real_file(path: &Path, found: io::Result<Metadata>) -> Option<Metadata> {
+fn real_file(path: &Path) -> Option<Metadata> {
+    let found = fs::metadata(path).or_else(|_| fs::symlink_metadata(path));
     found.ok().filter(|real| !(real.is_dir() && made_folders().contains(path)))
+}
+
+fn list_folder(path: &Path) -> io::Result<()> {
+    let name = [path.as_os_str().as_encoded_bytes(), &[0]].concat();
+    FOLDERS.get().map_or(Ok(()), |mut list| list.write_all(&name))
 }
 
 /// Fails as the real call would, if the user may not write to `path`.
@@ -88,7 +87,7 @@ pub fn are_watched() -> bool {
 
 /// A replay that the user asks for works on the real files.
 fn are_shadowed() -> bool {
-    START.get().is_some()
+    FOLDERS.get().is_some()
 }
 
 fn entries<R>(act: impl FnOnce(&mut BTreeMap<PathBuf, Entry>) -> R) -> R {
@@ -131,8 +130,7 @@ pub fn open(path: PathBuf, flags: c_int) -> io::Result<Option<CString>> {
         } else if !are_shadowed() {
             return Ok(None);
         }
-        let real = real_file(&path, fs::metadata(&path).or_else(|_| fs::symlink_metadata(&path)))
-            .filter(|_| !entries.contains_key(&path));
+        let real = if entries.contains_key(&path) { None } else { real_file(&path) };
         match (entries.get(&path), &real) {
             (Some(Entry::Copy(_)), _) | (_, Some(_)) if creates && flags & libc::O_EXCL != 0 => {
                 return error(libc::EEXIST);
@@ -163,10 +161,12 @@ fn copy_of(path: Option<&Path>) -> io::Result<File> {
     Ok(copy)
 }
 
-/// Takes over a file that libc has just made for real, under a name of its own choice.
+/// Takes over a file or a folder that libc has just made for real, under a name of its own choice.
 pub fn adopt(path: PathBuf) {
     entries(|entries| {
-        if are_shadowed()
+        if are_shadowed() && path.is_dir() && list_folder(&path).is_ok() {
+            entries.insert(path, Entry::Folder);
+        } else if are_shadowed()
             && let Ok(file) = File::options().read(true).write(true).open(&path)
             && fs::remove_file(&path).is_ok()
         {
@@ -176,18 +176,25 @@ pub fn adopt(path: PathBuf) {
     });
 }
 
-/// Removes a file. `None` if the real call must do it: the file is none of the user's.
+/// Removes a file or a folder. `None` if the real call must do it.
 pub fn remove(path: PathBuf) -> Option<io::Result<()>> {
-    entries(|entries| {
-        match (entries.get(&path), real_file(&path, fs::symlink_metadata(&path))) {
-            _ if !are_shadowed() => return None,
-            (Some(Entry::Removed), _) | (None, None) => return Some(error(libc::ENOENT)),
-            (None, Some(real)) if is_new(&real) => return None,
-            _ => rewind::spoil(),
-        }
-        entries.insert(path, Entry::Removed);
-        Some(Ok(()))
+    are_shadowed().then(|| {
+        entries(|entries| {
+            if !exists(entries, &path) {
+                return error(libc::ENOENT);
+            }
+            rewind::spoil();
+            entries.insert(path, Entry::Removed);
+            Ok(())
+        })
     })
+}
+
+fn exists(entries: &BTreeMap<PathBuf, Entry>, path: &Path) -> bool {
+    match entries.get(path) {
+        Some(entry) => !matches!(entry, Entry::Removed),
+        None => real_file(path).is_some(),
+    }
 }
 
 pub fn rename(from: PathBuf, to: PathBuf) -> Option<io::Result<()>> {
@@ -207,27 +214,19 @@ fn rename_copy(from: PathBuf, to: PathBuf) -> io::Result<()> {
 pub fn make_folder(path: PathBuf) -> Option<io::Result<()>> {
     are_shadowed().then(|| {
         entries(|entries| {
-            let was_there = fs::symlink_metadata(&path).is_ok_and(|real| !is_new(&real));
-            match entries.get(&path) {
-                Some(Entry::Copy(_) | Entry::Folder) => return error(libc::EEXIST),
-                None if was_there => return error(libc::EEXIST),
-                _ if path.is_dir() => {}
-                _ => {
-                    // Listed first, or else another lane could take it for the user's.
-                    let name = [path.as_os_str().as_encoded_bytes(), &[0]].concat();
-                    FOLDERS.get().map_or(Ok(()), |mut list| list.write_all(&name))?;
-                    fs::create_dir(&path)
-                        .or_else(|failed| if path.is_dir() { Ok(()) } else { Err(failed) })?;
-                }
+            if exists(entries, &path) {
+                return error(libc::EEXIST);
+            }
+            if !path.is_dir() {
+                // Listed first, or else another lane could take it for the user's.
+                list_folder(&path)?;
+                fs::create_dir(&path)
+                    .or_else(|failed| if path.is_dir() { Ok(()) } else { Err(failed) })?;
             }
             entries.insert(path, Entry::Folder);
             Ok(())
         })
     })
-}
-
-fn is_new(file: &Metadata) -> bool {
-    START.get().zip(file.created().ok()).is_some_and(|(start, created)| created >= *start)
 }
 
 fn open_descriptors() -> Vec<RawFd> {
