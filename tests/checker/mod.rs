@@ -120,9 +120,11 @@ fn what_a_fork_would_share_returns_too_and_only_the_report_is_left() {
 
 #[test]
 fn a_failure_that_does_not_come_again_is_no_finding() {
-    let (ran, report) = check(&Scratch::new(), "--mc -np 3", &orders(), "outside");
-    assert_eq!(report["verdict"], "incomplete");
-    ran.failure(&["not so when it was run again"]);
+    for how in ["outside", "close"] {
+        let (ran, report) = check(&Scratch::new(), "--mc -np 3", &orders(), how);
+        assert_eq!(report["verdict"], "incomplete");
+        ran.failure(&["not so when it was run again"]);
+    }
 }
 
 #[test]

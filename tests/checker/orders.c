@@ -60,6 +60,8 @@ static void after_choice(int turn, int source) {
   if (journal)
     assert(fputc('x', journal) && fflush(journal) == 0 && lseek(fileno(journal), 0, SEEK_END) == turn);
   if (is("folder")) assert((access("made", F_OK) == 0) == (turn > 1) && (mkdir("made", 0700) == 0) == (turn == 1));
+  if (is("close"))
+    for (int fd = 3; fd < 1024; fd++) close(fd);
   if (is("outside") && turn == 1 && source == 2) assert(system("mkdir outside") != 0);
   if (is("files")) {
     FILE *log = fopen("log", "a");

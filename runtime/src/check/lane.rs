@@ -189,6 +189,7 @@ fn answer(failure: Option<&Failure>) {
 
 fn send(done: &Done) {
     if lane(|lane| wire::send(&lane.answers, done)).is_err() {
-        summary::end_real_process(DONE);
+        // The program may have closed the pipe, and then the snapshot must answer instead.
+        summary::end_real_process(1);
     }
 }
