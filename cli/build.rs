@@ -52,14 +52,26 @@ fn build_library(root: &Path, out: &Path) -> Result<PathBuf> {
     let target_dir = out.ancestors().nth(4).ok_or("OUT_DIR is too shallow")?.join("preload");
     let triple = env::var("TARGET")?;
     run(Command::new(env::var("CARGO")?)
-        .args(["build", "--package", "preload", "--release", "--locked", "--target", &triple])
+        .args([
+            "rustc",
+            "--package",
+            "preload",
+            "--profile",
+            "simulator",
+            "--locked",
+            "--target",
+            &triple,
+        ])
+        // The path of a message is many small functions that pass large values, which stalls the
+        // processor unless they are inlined. This makes it a third faster.
+        .args(["--", "-Cllvm-args=-inlinehint-threshold=1500"])
         .current_dir(root)
         .env("CARGO_TARGET_DIR", &target_dir)
         .env("CARGO_BUILD_BUILD_DIR", &target_dir)
         .env_remove("RUSTC_WORKSPACE_WRAPPER")
         .env_remove("CLIPPY_ARGS"))?;
     let library = out.join("liborrery.so");
-    fs::copy(target_dir.join(triple).join("release/liborrery.so"), &library)?;
+    fs::copy(target_dir.join(triple).join("simulator/liborrery.so"), &library)?;
     Ok(library)
 }
 
