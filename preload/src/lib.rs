@@ -15,6 +15,7 @@ mod identity;
 mod libraries;
 mod lifetime;
 mod malloc;
+mod mappings;
 mod random;
 mod signals;
 mod streams;
