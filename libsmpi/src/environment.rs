@@ -7,13 +7,13 @@ use crate::error::{Error, Result, ensure, error, natural};
 use crate::front::heap;
 use crate::{attribute, audit, info, request};
 use runtime::call::{self, Context};
+use runtime::clock;
 use runtime::failure::{self, Failure};
 use runtime::memory::Address;
 use runtime::process::{self, config};
-use runtime::{clock, output};
 use sim_core::kernel::Request;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 const INITIALIZED: u8 = 1;
 const FINALIZED: u8 = 2;
@@ -64,18 +64,19 @@ pub fn finalize() -> Result<()> {
     if audit::is_on() {
         audit::collective::finalize();
         audit::lifetime::report_leaks();
+    } else {
+        audit::timed::finalize();
     }
     advance(FINALIZED);
     Ok(())
 }
 
 pub fn on_exit(status: i32) {
-    static WARNED: AtomicBool = AtomicBool::new(false);
     if is_active() && audit::is_on() {
         failure::fail(Failure::Mpi("it ended without calling MPI_Finalize".into()));
     }
-    if is_active() && status == 0 && !WARNED.swap(true, Relaxed) {
-        output::say(&format!("warning: rank {} ended without MPI_Finalize", process::current().0));
+    if is_active() && status == 0 {
+        audit::timed::exit_without_finalize();
     }
 }
 

@@ -57,6 +57,11 @@ pub struct Payloads {
 }
 
 impl Payloads {
+    /// How many messages have been sent and not received.
+    pub fn outstanding(&self) -> usize {
+        self.stored.len()
+    }
+
     pub fn reserve(&mut self) -> Payload {
         Payload(self.stored.recycle().0)
     }
@@ -133,6 +138,7 @@ impl Payloads {
         self.free(key);
     }
 
+    #[inline]
     pub fn of(&mut self, send: OpId) -> Payload {
         let (Role::Lends(key) | Role::Sent(key)) = *self.role(send) else {
             unreachable!("only a send has a payload")

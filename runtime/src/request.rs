@@ -15,7 +15,7 @@ use sim_core::kernel::{
 
 pub(crate) struct Desk {
     pub kernel: Seam,
-    payloads: Payloads,
+    pub payloads: Payloads,
 }
 
 pub(crate) static DESK: Solo<Option<Desk>> = Solo::new(None);
@@ -88,6 +88,7 @@ pub fn send(send: Send, data: Outgoing<'_>) -> OpId {
 }
 
 /// What the receiver will know the message of `send` by, which has just been posted.
+#[inline]
 pub fn payload(send: OpId) -> Payload {
     desk(|desk| desk.payloads.of(send))
 }

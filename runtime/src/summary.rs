@@ -48,6 +48,9 @@ pub fn finish(failure: Option<&Failure>) -> ! {
         output::say(&format!("rank {} exited with status {code}{others}", process.0));
         status = code;
     }
+    if status == 0 {
+        warn_of_lost_messages();
+    }
     let (traffic, real_time) = (traffic(), run.start.elapsed());
     if !run.quiet {
         summarise(traffic, real_time);
@@ -103,6 +106,16 @@ pub fn end_real_process(status: i32) -> ! {
     loop {
         // SAFETY: ends the process. libc's own function is hooked.
         unsafe { libc::syscall(libc::SYS_exit_group, status) };
+    }
+}
+
+fn warn_of_lost_messages() {
+    let lost = request::desk(|desk| desk.payloads.outstanding()) as u64;
+    if lost > 0 {
+        output::say(&format!(
+            "warning: {} never received; --mc tells more",
+            counted(lost, "message")
+        ));
     }
 }
 

@@ -119,3 +119,17 @@ fn a_timed_run_tolerates_what_real_libraries_do() {
         smpirun(2).arg(program()).args([case, "wrong"]).run().success();
     }
 }
+
+#[test]
+fn a_timed_run_warns_of_what_is_cheap_to_see() {
+    for (case, words) in [
+        ("basic_type", "rank 1 got MPI_INT as MPI_FLOAT in MPI_Recv at"),
+        ("request_leak", "MPI_Finalize with a request still active"),
+        ("message_leak", "2 messages never received"),
+    ] {
+        let stderr =
+            |arguments: &[&str]| smpirun(2).arg(program()).args(arguments).run().success().stderr;
+        assert!(stderr(&[case, "wrong"]).contains(words), "{case}");
+        assert!(!stderr(&[case]).contains("warning"), "{case}");
+    }
+}

@@ -1,4 +1,5 @@
-//! The checks that only the model checker makes, of mistakes that real libraries let pass.
+//! The checks of mistakes that real libraries let pass. But for [`timed`], only the model checker
+//! makes them.
 //!
 //! All their state is here, so that a timed run pays a branch for each and no memory. What they
 //! find does not depend on the order in which ranks happen to run.
@@ -8,6 +9,7 @@ pub mod lifetime;
 pub mod loan;
 pub mod message;
 mod signature;
+pub mod timed;
 
 pub use runtime::check::is_active as is_on;
 

@@ -124,6 +124,8 @@ impl Send {
             if self.mode == Mode::Buffered {
                 audit::message::store(op, self.data.bytes());
             }
+        } else {
+            audit::timed::send(op, self.data.map.element);
         }
         Activity::Send(op)
     }

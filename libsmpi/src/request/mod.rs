@@ -131,7 +131,11 @@ impl Activity {
             Self::Done(completion) => return completion,
             Self::Send(op) => (finish(op, |_| {}), 0),
             Self::Receive(op, into) => {
-                (finish(op, |bytes| into.unpack(bytes)), into.bytes() as u64)
+                let outcome = finish(op, |bytes| into.unpack(bytes));
+                if let Ok(Outcome::Message(message)) = &outcome {
+                    audit::timed::receive(message, &into);
+                }
+                (outcome, into.bytes() as u64)
             }
             Self::Collective(op, collect) => {
                 return Completion {
