@@ -227,10 +227,9 @@ hooks! {
     };
 
     fn getitimer(which: c_int, value: &mut itimerval) -> c_int = |real| {
-        let Some(_call) = (which == libc::ITIMER_REAL).then(|| enter("getitimer")).flatten() else {
-            return real(which, value);
-        };
-        *value = to_itimerval(clock::alarm().unwrap_or_default());
+        let call = (which == libc::ITIMER_REAL).then(|| enter("getitimer")).flatten();
+        let Some(alarm) = call.map(|_call| clock::alarm()) else { return real(which, value) };
+        *value = to_itimerval(alarm.unwrap_or_default());
         0
     };
 }

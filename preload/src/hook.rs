@@ -63,7 +63,8 @@ pub fn is_simulated() -> bool {
     matches!(call::context(), Context::Process | Context::Pinned)
 }
 
-/// Starts a call, if the caller can make requests.
+/// Starts a call, if the caller can make requests. Until it ends, the program's memory may only be
+/// written through an [`Address`], or the write may go unnoticed.
 #[inline]
 pub fn enter(name: &'static str) -> Option<Call> {
     (call::context() == Context::Process).then(|| call::enter(name, Address::NULL))
