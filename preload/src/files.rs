@@ -127,15 +127,6 @@ twins! {
     fn mkstemp / mkstemp64(template: Address) -> c_int = |real| temporary(template, real(template));
     fn mkostemp / mkostemp64(template: Address, flags: c_int) -> c_int = |real| temporary(template, real(template, flags));
     fn mkstemps / mkstemps64(template: Address, suffix: c_int) -> c_int = |real| temporary(template, real(template, suffix));
-    fn mmap / mmap64(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> i64 = |_| {
-        let is_shared = flags & libc::MAP_SHARED != 0 && protection & libc::PROT_WRITE != 0;
-        if is_shared && is_simulated() {
-            runtime::check::forgo_snapshots();
-        }
-        // SAFETY: the caller vouches for the arguments. The heap calls this too, so looking up
-        // libc's function, which may allocate, is ruled out.
-        unsafe { libc::syscall(libc::SYS_mmap, at, len, i64::from(protection), i64::from(flags), i64::from(fd), offset) }
-    };
     fn access / euidaccess(path: Address, mode: c_int) -> c_int = |real| {
         open_with(AT_FDCWD, path, libc::O_PATH, |path, _| real(path, mode))
     };

@@ -1,4 +1,5 @@
-//! Memory that the constructors of libraries map, which is early heap like what they allocate.
+//! Memory that the program maps. What the constructors of libraries map is early heap, like what
+//! they allocate.
 
 use crate::heap::EARLY;
 use crate::hook;
@@ -25,8 +26,13 @@ fn is_early(address: usize) -> bool {
 
 /// The heaps come through here, so libc's own function is not looked up: that may allocate.
 fn map(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> usize {
+    if flags & libc::MAP_SHARED != 0 && protection & libc::PROT_WRITE != 0 && hook::is_simulated() {
+        runtime::check::forgo_snapshots();
+    }
+    let words = [protection, flags, fd].map(i64::from);
     // SAFETY: the caller vouches for the arguments.
-    let real = || unsafe { libc::syscall(libc::SYS_mmap, at, len, protection, flags, fd, offset) };
+    let real =
+        || unsafe { libc::syscall(libc::SYS_mmap, at, len, words[0], words[1], words[2], offset) };
     early(at, len, protection, flags).unwrap_or_else(|| real() as usize)
 }
 

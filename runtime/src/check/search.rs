@@ -162,8 +162,8 @@ impl Exploration {
                 let errand = |task| Errand { task, stall: None, is_trial: true };
                 this.waiting.extend(this.trials.tasks().map(errand));
             } else if trials_end.is_some_and(|end| start.elapsed() > end) {
-                output::clear_progress();
-                output::say("some polling loops are too slow to see whether they ever give up");
+                this.cut_short =
+                    Some("some polling loops are too slow to see whether they ever give up");
                 break;
             }
             this.deal(lanes, most);
