@@ -51,10 +51,16 @@ pub fn for_thread() -> Date {
     published() + first.map_or(0.0, |first| (now - f64::from_bits(first)).max(0.0))
 }
 
+/// Under the checker, time passes without the process being suspended.
+fn pass(time: Request) {
+    request::run(time);
+    publish(request::now());
+}
+
 /// Reads the clock from within a call, which takes a little time.
 pub fn read() -> Date {
     let now = request::now();
-    request::run(Request::Tick);
+    pass(Request::Tick);
     now
 }
 
@@ -69,7 +75,7 @@ pub fn sleep(seconds: f64) -> Option<f64> {
     let length = seconds.min(until_alarm);
     kept(|kept| kept.slept += length);
     // A loop of empty sleeps must move time too.
-    request::run(if length > 0.0 { Request::Sleep(length) } else { Request::Tick });
+    pass(if length > 0.0 { Request::Sleep(length) } else { Request::Tick });
     (length < seconds).then(|| {
         // The sum of the date and the length may have been rounded down.
         kept(|kept| kept.alarm.iter_mut().for_each(|alarm| alarm.0 = alarm.0.min(request::now())));

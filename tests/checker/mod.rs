@@ -88,9 +88,13 @@ fn every_order_runs_once_in_silence_and_two_that_differ_are_shown() {
 #[test]
 fn nothing_is_left_of_one_execution_in_the_next() {
     let large = Compiler::Ours.build("tests/checker/orders.c", &["-DLARGE=(1<<20)"]);
-    for (program, how) in
-        [(large, "memory"), (orders(), "slow"), (orders(), "stdin"), (orders(), "threads")]
-    {
+    for (program, how) in [
+        (large, "memory"),
+        (orders(), "slow"),
+        (orders(), "stdin"),
+        (orders(), "alarm"),
+        (orders(), "threads"),
+    ] {
         assert_counts(&check(&Scratch::new(), "--mc -np 5", &program, how), "ok", 24, 24);
     }
     assert_counts(&check(&Scratch::new(), "--mc -np 5", &orders(), "random"), "ok", 24, 1);

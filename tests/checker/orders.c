@@ -29,6 +29,8 @@ static char name[] = "scratchXXXXXX";
 
 static void *count(void *unused) { return turns++, unused; }
 
+static void ring(int number) { turns = -number; }
+
 static void begin(void) {
   heap = calloc(is("memory") ? 4 << 20 : 100, sizeof *heap);
   srand(1);
@@ -107,6 +109,7 @@ int main(int argc, char **argv) {
     }
   }
   if (is("random")) print_what_repeats();
+  if (is("alarm")) signal(SIGALRM, ring), alarm(1), sleep(5), assert(turns == -SIGALRM);
   if (is("choose")) printf("%d %d\n", MC_random(3, 7), MC_is_active());
   if (first == size - 1) {
     if (is("segfault")) *(volatile int *)NULL = 1;
