@@ -196,7 +196,7 @@ fn scale(orrery: &Simulator, [few, many]: [usize; 2], runs: usize) -> Result<()>
 fn check(tools: &Path, folder: &Path, quick: bool) -> Result<()> {
     let (program, report) = (folder.join("gather"), folder.join("report.json"));
     compile(tools, "gather.c", &program)?;
-    println!("| Checked | Executions | Real time | Executions a second | Peak of one process |");
+    println!("| Checked | Executions | Real time | Executions a second | Peak of the search |");
     println!("|---|--:|--:|--:|--:|");
     for (ranks, mib) in [(8_u64, None), (9, None), (7, Some("100"))] {
         let ranks = if quick { ranks - 4 } else { ranks };
