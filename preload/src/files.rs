@@ -91,16 +91,6 @@ fn temporary(template: Address, fd: c_int) -> c_int {
     fd
 }
 
-/// Each function exists under two names, for the sake of 32-bit systems.
-macro_rules! twins {
-    ($(fn $name:ident / $twin:ident $arguments:tt -> $result:ty = |$real:pat_param| $body:expr;)*) => {
-        hooks! {$(
-            fn $name $arguments -> $result = |$real| $body;
-            fn $twin $arguments -> $result = |$real| $body;
-        )*}
-    };
-}
-
 twins! {
     fn open / open64(path: Address, flags: c_int, mode: mode_t) -> c_int = |real| {
         open_with(AT_FDCWD, path, flags, |path, flags| real(path, flags, mode))

@@ -34,6 +34,16 @@ macro_rules! hooks {
     )*};
 }
 
+/// The same for functions that exist under two names, most for the sake of 32-bit systems.
+macro_rules! twins {
+    ($(fn $name:ident / $twin:ident $arguments:tt -> $result:ty = |$real:pat_param| $body:expr;)*) => {
+        hooks! {$(
+            fn $name $arguments -> $result = |$real| $body;
+            fn $twin $arguments -> $result = |$real| $body;
+        )*}
+    };
+}
+
 /// Exports functions that fail by name in a simulated process, and are libc's own elsewhere.
 macro_rules! refused {
     ($why:literal: $($name:ident),*) => {$(

@@ -36,15 +36,13 @@ fn map(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset
     early(at, len, protection, flags).unwrap_or_else(|| real() as usize)
 }
 
+twins! {
+    fn mmap / mmap64(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> usize = |_| {
+        map(at, len, protection, flags, fd, offset)
+    };
+}
+
 hooks! {
-    fn mmap(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> usize = |_| {
-        map(at, len, protection, flags, fd, offset)
-    };
-
-    fn mmap64(at: usize, len: usize, protection: c_int, flags: c_int, fd: c_int, offset: i64) -> usize = |_| {
-        map(at, len, protection, flags, fd, offset)
-    };
-
     fn munmap(at: usize, len: usize) -> c_int = |real| if is_early(at) { 0 } else { real(at, len) };
 
     /// The pages stay where they are for the other processes, so this one gets a copy.

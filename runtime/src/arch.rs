@@ -167,3 +167,41 @@ macro_rules! export_forwarding {
         }
     };
 }
+
+/// Exports `$name`, which stores its return address in the word `$caller` and jumps to `$target`
+/// with every argument untouched.
+#[macro_export]
+macro_rules! export_noting_caller {
+    ($name:ident, $caller:path, $target:path) => {
+        #[unsafe(naked)]
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() {
+            std::arch::naked_asm!(
+                "mov r11, [rsp]",
+                "mov r10, [rip + {}@GOTPCREL]",
+                "mov [r10], r11",
+                "jmp {}",
+                sym $caller,
+                sym $target,
+            )
+        }
+    };
+}
+
+/// Exports `$name`, which calls `$target` with that name, as a C string, and its return address.
+#[macro_export]
+macro_rules! export_with_name {
+    ($name:ident, $target:path) => {
+        #[unsafe(naked)]
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() {
+            std::arch::naked_asm!(
+                "lea rdi, [rip + 2f]",
+                "mov rsi, [rsp]",
+                "jmp {}",
+                concat!("2: .asciz \"", stringify!($name), "\""),
+                sym $target,
+            )
+        }
+    };
+}

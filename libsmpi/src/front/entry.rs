@@ -11,38 +11,17 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// The return address of the call that is starting.
 pub static CALLER: AtomicUsize = AtomicUsize::new(0);
 
-/// Exports `$symbol` as a jump to `$function`, which leaves every argument where it is.
+/// Exports `$symbol` as `$function`.
 macro_rules! entry {
     ($symbol:ident, $function:ident) => {
-        #[unsafe(no_mangle)]
-        #[unsafe(naked)]
-        extern "C" fn $symbol() {
-            std::arch::naked_asm!(
-                "mov r11, [rsp]",
-                "mov r10, [rip + {caller}@GOTPCREL]",
-                "mov [r10], r11",
-                "jmp {function}",
-                caller = sym $crate::front::entry::CALLER,
-                function = sym $function,
-            )
-        }
+        runtime::export_noting_caller!($symbol, $crate::front::entry::CALLER, $function);
     };
 }
 
 /// Exports `$symbol` as a function that fails with its name.
 macro_rules! unserved {
     ($symbol:ident) => {
-        #[unsafe(no_mangle)]
-        #[unsafe(naked)]
-        extern "C" fn $symbol() {
-            std::arch::naked_asm!(
-                "lea rdi, [rip + 2f]",
-                "mov rsi, [rsp]",
-                "jmp {refuse}",
-                concat!("2: .asciz \"", stringify!($symbol), "\""),
-                refuse = sym $crate::front::entry::refuse,
-            )
-        }
+        runtime::export_with_name!($symbol, $crate::front::entry::refuse);
     };
 }
 
