@@ -6,15 +6,13 @@ use libc::{WNOHANG, pid_t};
 use runtime::{process, threads};
 use std::collections::BTreeSet;
 use std::ffi::c_int;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// The number of each parent, with a child that it may still wait for.
 static CHILDREN: Mutex<BTreeSet<(u32, pid_t)>> = Mutex::new(BTreeSet::new());
 
 fn children<R>(act: impl FnOnce(&mut BTreeSet<(u32, pid_t)>, u32) -> R) -> R {
-    threads::unparked(|| {
-        act(&mut CHILDREN.lock().unwrap_or_else(PoisonError::into_inner), process::current().0)
-    })
+    threads::locked(&CHILDREN, |all| act(all, process::current().0))
 }
 
 fn adopt(child: pid_t) -> pid_t {

@@ -20,7 +20,7 @@ fn shadowed(folder: c_int, path: Address) -> Option<PathBuf> {
 }
 
 fn status(result: io::Result<()>) -> c_int {
-    result.map_or_else(|error| hook::error(error.raw_os_error().unwrap_or(libc::EIO)), |()| 0)
+    result.map_or_else(hook::io_error, |()| 0)
 }
 
 /// Calls `real` with the path to open, and with whether that is a stand-in.
@@ -36,7 +36,7 @@ fn redirect<R>(
         None | Some(Ok(None)) => through_proc(path, |path| real(path, false)),
         Some(Ok(Some(stand_in))) => real(Address(stand_in.as_ptr().addr()), true),
         Some(Err(error)) => {
-            status(Err(error));
+            hook::io_error::<c_int>(error);
             failed
         }
     }

@@ -87,6 +87,11 @@ pub fn error<T: From<i8>>(errno: c_int) -> T {
     T::from(-1)
 }
 
+/// The same for an error of the simulator's own input or output.
+pub fn io_error<T: From<i8>>(cause: std::io::Error) -> T {
+    error(cause.raw_os_error().unwrap_or(libc::EIO))
+}
+
 /// Fails if a simulated process makes this call.
 pub fn refuse(name: &str, why: &str) {
     if is_simulated() {

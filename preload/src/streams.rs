@@ -84,10 +84,7 @@ fn answer(fd: c_int, buffer: Address, len: usize) -> Option<isize> {
 }
 
 fn counted(result: std::io::Result<usize>) -> isize {
-    result.map_or_else(
-        |error| hook::error(error.raw_os_error().unwrap_or(libc::EIO)),
-        |count| count as isize,
-    )
+    result.map_or_else(hook::io_error, |count| count as isize)
 }
 
 /// Whether `fd` is the input of rank 0, in the hands of another.
@@ -183,14 +180,6 @@ hooks! {
         first.and_then(|[start, len]| answer(fd, Address(start), len)).unwrap_or_else(|| real(fd, parts, count))
     };
 
-    fn lseek(fd: c_int, offset: i64, from: c_int) -> i64 = |real| {
-        if is_foreign(fd) { 0 } else { real(fd, offset, from) }
-    };
-
-    fn lseek64(fd: c_int, offset: i64, from: c_int) -> i64 = |real| {
-        if is_foreign(fd) { 0 } else { real(fd, offset, from) }
-    };
-
     fn close(fd: c_int) -> c_int = |real| {
         will_replace(fd);
         real(fd)
@@ -200,5 +189,11 @@ hooks! {
 
     fn dup3(from: c_int, fd: c_int, flags: c_int) -> c_int = |real| {
         duplicate_to(fd, || real(from, fd, flags))
+    };
+}
+
+twins! {
+    fn lseek / lseek64(fd: c_int, offset: i64, from: c_int) -> i64 = |real| {
+        if is_foreign(fd) { 0 } else { real(fd, offset, from) }
     };
 }

@@ -77,8 +77,7 @@ static IN_USE: AtomicBool = AtomicBool::new(false);
 static REDIRECTED: AtomicU8 = AtomicU8::new(0);
 
 pub fn will_change(attribute: Attribute) {
-    threads::unparked(|| {
-        let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
+    threads::locked(&TABLE, |table| {
         table.first.entry(attribute).or_insert_with(|| attribute.read());
         table.touched.insert(attribute);
     });
@@ -91,8 +90,7 @@ pub fn will_change(attribute: Attribute) {
 /// a while, and then put it back.
 pub fn was_duplicated(fd: i32) {
     let attribute = Attribute::Stream(fd);
-    threads::unparked(|| {
-        let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
+    threads::locked(&TABLE, |table| {
         if let Some(Value::File(Some(first))) = table.first.get(&attribute)
             && fd > 0
             && descriptor::identity(fd) == descriptor::identity(first.fd.as_raw_fd())

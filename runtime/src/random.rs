@@ -7,8 +7,8 @@ use sim_core::kernel::ProcessId;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Write};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 static SEED: AtomicU64 = AtomicU64::new(0);
 static STREAMS: Mutex<BTreeMap<ProcessId, Box<Mt64>>> = Mutex::new(BTreeMap::new());
@@ -18,9 +18,9 @@ pub(crate) fn set_up(seed: u64) {
 }
 
 pub fn fill(bytes: &mut [u8]) {
-    threads::unparked(|| {
+    threads::locked(&STREAMS, |streams| {
         let me = process::current();
-        let mut streams = STREAMS.lock().unwrap_or_else(PoisonError::into_inner);
+
         let seeded = || Box::new(Mt64::new_with_key([SEED.load(Relaxed), me.0.into()]));
         streams.entry(me).or_insert_with(seeded).fill_bytes(bytes);
     });

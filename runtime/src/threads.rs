@@ -71,6 +71,11 @@ pub fn despite_parking(mut wait: impl FnMut() -> c_int) -> c_int {
     }
 }
 
+/// Runs `act` on state that the threads of all processes share.
+pub fn locked<T, R>(state: &Mutex<T>, act: impl FnOnce(&mut T) -> R) -> R {
+    unparked(|| act(&mut state.lock().unwrap_or_else(PoisonError::into_inner)))
+}
+
 /// To be called before a thread is created. Then either that thread calls [`adopt`], or its
 /// creator calls [`never_born`].
 pub fn expect() {

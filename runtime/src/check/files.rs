@@ -15,9 +15,9 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 enum Entry {
     Copy(File),
@@ -79,6 +79,10 @@ pub(super) fn note_own_descriptors() {
     NOT_THE_PROGRAMS.get_or_init(open_descriptors);
 }
 
+fn is_the_programs(fd: RawFd) -> bool {
+    NOT_THE_PROGRAMS.get().is_none_or(|others| !others.contains(&fd))
+}
+
 /// Whether paths must go through this module.
 #[inline]
 pub fn are_watched() -> bool {
@@ -92,8 +96,7 @@ fn are_shadowed() -> bool {
 
 fn entries<R>(act: impl FnOnce(&mut BTreeMap<PathBuf, Entry>) -> R) -> R {
     IS_INSIDE.set(true);
-    let result =
-        threads::unparked(|| act(&mut ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)));
+    let result = threads::locked(&ENTRIES, act);
     IS_INSIDE.set(false);
     result
 }
@@ -244,7 +247,6 @@ impl OpenFiles {
     /// False if the program has open a pipe, a socket, a folder, or a real file that it writes, as
     /// `tmpfile` gives.
     pub fn can_all_return() -> bool {
-        let inherited = NOT_THE_PROGRAMS.get().map_or(&[][..], Vec::as_slice);
         entries(|entries| {
             let is_copy = |fd| {
                 let is_it = |copy: &File| {
@@ -255,7 +257,7 @@ impl OpenFiles {
                         .values()
                         .any(|entry| matches!(entry, Entry::Copy(copy) if is_it(copy)))
             };
-            open_descriptors().into_iter().filter(|fd| !inherited.contains(fd)).all(|fd| {
+            open_descriptors().into_iter().filter(|&fd| is_the_programs(fd)).all(|fd| {
                 let Ok(kind) = fs::metadata(link(fd)).map(|file| file.file_type()) else {
                     return true;
                 };
@@ -266,13 +268,12 @@ impl OpenFiles {
     }
 
     pub fn list() -> Self {
-        let inherited = NOT_THE_PROGRAMS.get().map_or(&[][..], Vec::as_slice);
         let mut all = open_descriptors();
         let is_program_file = |fd: RawFd| {
             let is_ours = fs::read_link(link(fd)).is_ok_and(|target| target.starts_with("/proc"));
             !is_ours && fs::metadata(link(fd)).is_ok_and(|file| file.is_file())
         };
-        all.retain(|&fd| (fd < 3 || !inherited.contains(&fd)) && is_program_file(fd));
+        all.retain(|&fd| (fd < 3 || is_the_programs(fd)) && is_program_file(fd));
         Self(all)
     }
 
@@ -282,7 +283,7 @@ impl OpenFiles {
             return Ok(());
         }
         rewind::spoil();
-        let identity = |fd| fs::metadata(link(fd)).map(|file| (file.dev(), file.ino()));
+        let identity = |fd| descriptor::identity(fd).ok_or_else(io::Error::last_os_error);
         let mut copies = BTreeMap::new();
         entries(|entries| {
             entries.values().try_for_each(|entry| {

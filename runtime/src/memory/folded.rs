@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 pub const ALIGNMENT: usize = 64;
 const BLOCK: usize = 1 << 20;
@@ -55,7 +55,7 @@ pub fn owns(address: Address) -> bool {
 }
 
 fn with<R>(act: impl FnOnce(&mut Folded) -> R) -> R {
-    threads::unparked(|| act(&mut FOLDED.lock().unwrap_or_else(PoisonError::into_inner)))
+    threads::locked(&FOLDED, act)
 }
 
 pub fn allocate(len: usize) -> io::Result<Address> {
